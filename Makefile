@@ -1,0 +1,55 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+# Jupyter finds its kernel on PATH. One BLAS thread each, because notebooks and tests run side by side.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: book test export exported lint pages wheel oldest bench accuracy clean
+
+book: exported  ## rerun every notebook, build the HTML book, print the ledger
+	$(BIN)/jupyter-book build nbs --path-output . -W --keep-going --all -q
+	$(BIN)/python -m boxlit
+	@echo "The book is at _build/html/index.html"
+
+test: exported lint  ## the notebooks' assertions, then pytest on the exported package
+	MPLBACKEND=agg $(BIN)/nbdev-test --n-workers 2 | tee .venv/notebooks.log
+	grep -qx "Success." .venv/notebooks.log
+	$(BIN)/pytest -q -n 2 --cov=boxlit
+
+export: $(READY)  ## format and clean the notebooks, then write boxlit/ from them
+	$(BIN)/ruff format -q
+	$(BIN)/nbdev-clean --clear-all --fname nbs
+	$(BIN)/python scripts/export.py
+
+exported: $(READY)  ## fail unless boxlit/ is what the notebooks export
+	$(BIN)/python scripts/export.py --check
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+pages: $(READY)  ## open every built page in Chromium
+	$(BIN)/python scripts/check_pages.py _build/html
+
+wheel: $(READY)  ## build the sdist and its wheel, and try the wheel in a new environment
+	$(BIN)/python scripts/check_install.py wheel
+
+oldest: $(READY)  ## the same with the oldest numpy, scipy and matplotlib we declare
+	$(BIN)/python scripts/check_install.py oldest
+
+bench: $(READY)  ## time boxlit against its peers; RECORD=--record updates the book's figures
+	$(BIN)/python scripts/bench.py $(RECORD)
+
+accuracy: $(READY)  ## measure the error against multiprecision; takes RECORD too
+	PYTHONPATH=tests $(BIN)/python scripts/accuracy.py $(RECORD)
+
+clean:
+	rm -rf _build build dist
+
+$(READY): requirements-dev.txt settings.ini pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --disable-pip-version-check -r requirements-dev.txt -e .
+	touch $@
