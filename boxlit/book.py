@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib import resources
+from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -74,12 +75,11 @@ def compare(entries: Sequence[Entry]) -> Html:
     """A printed table with our values beneath its own. Fails if any cell's status has changed."""
     if changed := [entry for entry in entries if not entry.as_recorded]:
         raise AssertionError(f"{len(changed)} cell(s) changed status, first {changed[0].record()}")
-    cells = {
-        (entry.cell.row, entry.cell.column): Html(
-            f'{escape(entry.cell.printed) or "·"}<br><span class="ours {entry.status}">{MARKS[entry.status]}{entry.rounded}</span>'
-        )
-        for entry in entries
-    }
+    cells = {}
+    for entry in entries:
+        ours = f'<span class="ours {entry.status}">{MARKS[entry.status]}{entry.rounded}</span>'
+        printed = f"{escape(entry.cell.printed)}<br>" if entry.cell.printed else ""
+        cells[entry.cell.row, entry.cell.column] = Html(printed + ours)
     rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
     statuses = {entry.status for entry in entries}
     meanings = {
@@ -93,16 +93,26 @@ def compare(entries: Sequence[Entry]) -> Html:
     body = ([row, *(cells.get((row, column), "") for column in columns)] for row in rows)
     return table(["", *columns], body, f"Printed above, computed below.{key}")
 
-# %% ../nbs/book.ipynb #2a039bc9
+# %% ../nbs/book.ipynb #0699eabf
+def _plain_signature(thing: Any) -> str:
+    parameters = inspect.signature(thing).parameters.values()
+    return str(
+        inspect.Signature([p.replace(annotation=p.empty) for p in parameters if p.name != "self"])
+    )
+
+
 def describe(name: str, thing: Any) -> Html:
     """The signature and docstring of a public function or class."""
-    signature = inspect.signature(thing)
-    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-    made_by_users = not any(p.name.startswith("_") or p.name in ("roots", "pvalue") for p in bare)
-    call = f"boxlit.{name}{inspect.Signature(bare) if made_by_users else ''}"
-    return Html(
-        f'<p class="signature"><code>{escape(call)}</code></p><pre class="docstring">{escape(inspect.getdoc(thing) or "")}</pre>'
-    )
+    called_by_users = not inspect.isclass(thing) or thing is BoxDistribution
+    call = f"boxlit.{name}{_plain_signature(thing) if called_by_users else ''}"
+    text = inspect.getdoc(thing) or ""
+    for method, function in vars(thing).items() if inspect.isclass(thing) else ():
+        if not method.startswith("_") and inspect.isroutine(function):
+            bound = getattr(thing, method)
+            text += f"\n\n.{method}{_plain_signature(bound)}\n"
+            text += indent(inspect.getdoc(bound) or "", "    ")
+    heading = f'<p class="signature"><code>{escape(call)}</code></p>'
+    return Html(f'{heading}<pre class="docstring">{escape(text)}</pre>')
 
 
 def measured(name: str) -> Any:

@@ -18,7 +18,6 @@ from boxlit.data.columns import Array, positions
 from boxlit.data.result import Result, format_pvalue
 from boxlit.data.scatter import each_group, stacked
 from boxlit.data.summary import lengths, triangular
-from boxlit.theory.distribution import check_method
 from boxlit.theory.log_determinant import log_determinant_points
 
 # %% ../nbs/plots.ipynb #2ba792c3
@@ -52,15 +51,12 @@ def null_density(
 ) -> Axes:
     """Draw the exact density of M, the approximations in `methods`, and the observed M.
 
-    An approximation that does not exist for the design is named in the legend as such.
     Shown in "Pictures".
     """
     _single(result)
     law, observed = result.null, result.statistic
     if not law.df:
         raise ValueError("the hypothesis holds automatically here, so M has no density to draw")
-    for method in methods:
-        check_method(method)
     ax = ax or figure()
     low, high = law.ppf([0.02 if law.df < 2 else 1e-4, 0.9995])
     shown = observed < 3 * high
@@ -73,10 +69,7 @@ def null_density(
     )
     for i, method in enumerate(methods, start=1):
         name = "χ²" if method == "chi2" else method
-        try:
-            ax.plot(grid, law.pdf(grid, method), DASHES[i % 4], color=COLOURS[i % 7], label=name)
-        except ValueError:
-            ax.plot([], [], " ", label=f"{name}: none for this design")
+        ax.plot(grid, law.pdf(grid, method), DASHES[i % 4], color=COLOURS[i % 7], label=name)
     label = f"observed M = {observed:.4g}{'' if shown else ', off the scale'}"
     label += f"\np = {format_pvalue(result.log_pvalue)} ({result.method})"
     if shown:
@@ -133,7 +126,8 @@ def ellipses(
     groups, ax = each_group(summary), ax or figure()
     angles = np.linspace(0, 2 * math.pi, 201)
     circle = math.sqrt(-2 * math.log1p(-level)) * np.column_stack([np.cos(angles), np.sin(angles)])
-    roots, lines = groups.root[..., pair], []
+    roots = groups.root[..., pair]
+    lines: list[Any] = []
     for i, (root, df) in enumerate(zip(roots, groups.df, strict=True)):
         x, y = (circle @ triangular(root) / math.sqrt(df)).T
         lines += ax.plot(x, y, DASHES[i % 4], color=COLOURS[i % 6])
@@ -161,7 +155,7 @@ def heat_map(
     ax.set(title=title, xlabel="variable", ylabel="variable")
     if p <= 20:
         labels = [*map(_text, names)]
-        slant = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 3 else {}
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 3 else {}
         ax.set_xticks(range(p), labels, **slant)
         ax.set_yticks(range(p), labels)
     for (i, j), value in np.ndenumerate(matrix if p <= 8 else np.empty((0, 0))):

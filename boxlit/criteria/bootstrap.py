@@ -8,10 +8,9 @@ __all__ = ['Statistic', 'MAX_RESAMPLES', 'resampled', 'Resampling', 'bootstrap']
 # %% ../../nbs/criteria/bootstrap.ipynb #e3abfe95
 import math
 import sys
-import time
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ import numpy as np
 from ..data.columns import Array
 from ..data.result import Result
 from ..data.summary import lengths, triangular
+from ..theory.caution import caution
 
 # %% ../../nbs/criteria/bootstrap.ipynb #f7b750e1
 Statistic = Callable[[Array, Array], Array]  # from the groups' roots and degrees of freedom
@@ -56,10 +56,10 @@ class Resampling:
 
 def _with_progress(batches: Iterator[Array], total: int, progress: bool | None) -> Iterator[Array]:
     """Pass the batches on, reporting to standard error if asked to or if the run is long."""
-    start, done, shown = time.monotonic(), 0, -1
+    start, done, shown = monotonic(), 0, -1
     for batch in batches:
         done += batch.size
-        wanted = time.monotonic() - start > 2 if progress is None else progress
+        wanted = monotonic() - start > 2 if progress is None else progress
         if wanted and (percent := 100 * done // total) > shown:
             end, shown = "\n" if done == total else "", percent
             print(
@@ -86,13 +86,15 @@ def bootstrap(
         larger += int((values >= result.statistic * (1 - 1e-12)).sum())
         singular += int(np.isinf(values).sum())
     notes = [
-        f"From {n:,} resamples. Assumes independent rows, and one distribution for all the groups apart from their means."
+        f"From {n:,} resamples. Assumes independent rows, and one distribution for all the "
+        "groups apart from their means."
     ]
     if singular > 0.01 * n:
         notes.append(
-            f"The groups are too small to resample: {singular / n:.0%} of the resamples were singular, and the p-value cannot be less than that."
+            f"The groups are too small to resample: {singular / n:.0%} of the resamples were "
+            "singular, and the p-value cannot be less than that."
         )
-        warnings.warn(notes[-1], RuntimeWarning, stacklevel=4)
+        caution(notes[-1])
     pvalue = (1 + larger) / (1 + int(n))
     return replace(
         result, pvalue=pvalue, log_pvalue=math.log(pvalue), method="bootstrap", notes=tuple(notes)

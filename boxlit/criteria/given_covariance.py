@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from .likelihood import Hypothesis, conclude, divergence
-from ..data.columns import Array, positions
+from ..data.columns import Array
 from ..data.reading import Request, read
 from ..data.result import Result
 from ..data.scatter import is_singular, pooled
-from ..data.summary import covariance_root, lengths
+from ..data.summary import by_name, covariance_root, lengths
 from ..theory.distribution import BoxDistribution
 from ..theory.moments import determinant_terms, gamma_terms
 
@@ -29,12 +29,9 @@ def given_covariance_null(df: float, p: int) -> BoxDistribution:
 # %% ../../nbs/criteria/given_covariance.ipynb #09b031d7
 def _root_of(sigma: Any, names: Sequence[Hashable]) -> Array:
     """The root of the hypothesised matrix. A labelled frame is matched to the columns by name."""
-    matrix, p = np.atleast_2d(np.asarray(sigma, dtype=float)), len(names)
+    matrix, p = np.atleast_2d(np.asarray(by_name(sigma, names), dtype=float)), len(names)
     if matrix.shape != (p, p) or not np.isfinite(matrix).all():
         raise ValueError(f"sigma must be a finite {p} by {p} matrix; its shape is {matrix.shape}")
-    if set(labels := list(getattr(sigma, "columns", []))) == set(names):
-        order = positions(names, labels)
-        matrix = matrix[np.ix_(order, order)]
     root = covariance_root(matrix, "sigma")
     if is_singular(root, 1e-7 * lengths(root)):
         raise ValueError("sigma is singular, and must be positive definite")

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_DF', 'NORMALITY', 'Law', 'whiten', 'divergence', 'count', 'degrees', 'Hypothesis', 'conclude']
 
-# %% ../../nbs/criteria/likelihood.ipynb #c38e64a8
-import warnings
+# %% ../../nbs/criteria/likelihood.ipynb #561d2ffc
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from numbers import Real
@@ -18,7 +17,8 @@ from ..data.columns import Array, listing
 from ..data.result import Result
 from ..data.samples import MAX_VARIABLES
 from ..data.scatter import Scatter
-from ..data.summary import Summary
+from ..data.summary import Summary, upper_triangle
+from ..theory.caution import caution
 from ..theory.distribution import BoxDistribution
 
 # %% ../../nbs/criteria/likelihood.ipynb #da36638f
@@ -41,8 +41,7 @@ def divergence(root: Array, df: Array, fitted: Array) -> Array:
     logs = 2 * (np.log(_diagonal(root)) - np.log(_diagonal(fitted))) - np.log(df)[..., None]
     total: Array = df * (np.expm1(logs) - logs).sum(axis=-1)
     if (p := root.shape[-1]) > 1:
-        above = np.arange(p)[:, None] < np.arange(p)
-        total = total + (whiten(root, fitted)[..., above] ** 2).sum(axis=-1)
+        total = total + (whiten(root, fitted)[..., upper_triangle(p, 1)] ** 2).sum(axis=-1)
     return total
 
 # %% ../../nbs/criteria/likelihood.ipynb #7849274c
@@ -94,11 +93,9 @@ def _designs(scatter: Scatter, law: Law) -> list[tuple[Any, BoxDistribution]]:
 def _warn_of_faults(scatter: Scatter, names: tuple[Hashable, ...]) -> None:
     places = [tuple(at) if len(at) > 1 else at[0] for at in np.argwhere(scatter.faulty).tolist()]
     shown = [names[at] for at in np.flatnonzero(scatter.faulty)] if names else places
-    warnings.warn(
+    caution(
         f"{len(places):,} of {scatter.faulty.size:,} data sets cannot be tested and give NaN: "
-        f"{listing(shown)}. In the first, {scatter.reason}",
-        RuntimeWarning,
-        stacklevel=4,
+        f"{listing(shown)}. In the first, {scatter.reason}"
     )
 
 # %% ../../nbs/criteria/likelihood.ipynb #9d1e9c46

@@ -94,8 +94,8 @@ def _constraints(contrast: ArrayLike, summary: Summary) -> Array:
     matrix = np.atleast_2d(np.asarray(contrast, dtype=float))
     if matrix.shape[1:] != (c,) or not np.isfinite(matrix).all() or not matrix.any():
         raise ValueError(
-            f"contrast must be finite, not all zero, and have a column for each of the design's {c}: "
-            f"{listing(summary.columns[:c])}. Its shape is {matrix.shape}."
+            f"contrast must be finite, not all zero, and have a column for each of the "
+            f"design's {c}: {listing(summary.columns[:c])}. Its shape is {matrix.shape}."
         )
     unit = matrix / np.maximum(lengths(matrix), 1e-300)
     unit /= np.maximum(lengths(unit.T), 1e-300)[:, None]

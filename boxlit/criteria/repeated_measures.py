@@ -33,7 +33,8 @@ def _factors_of(effect: Any, within: Mapping[Hashable, int]) -> list[str]:
     parts = [str(part).strip() for part in parts]
     if not parts or not set(parts) <= set(factors):
         raise ValueError(
-            f"effect must be one of the factors {listing(factors)}, or several joined by ':', not {effect!r}"
+            f"effect must be one of the factors {listing(factors)}, or several joined by ':', "
+            f"not {effect!r}"
         )
     return parts
 
@@ -65,9 +66,9 @@ def _refuse_totals(summary: Summary) -> None:
     if summary.sizes.ndim > 1 or (summary.sizes - 1).sum() < len(summary.columns):
         return
     root, noise = stacked(summary.roots), lengths(summary.noise)
-    if is_singular(root, noise) and lengths(root.sum(axis=1, keepdims=True)) > noise.sum():
+    if is_singular(root, noise) and lengths(root.sum(axis=1, keepdims=True))[0] > noise.sum():
         varying = np.flatnonzero(lengths(root) > noise)
-        pooled(summary.select([summary.columns[j] for j in varying]))
+        pooled(summary._select([summary.columns[j] for j in varying]))
 
 
 def _in_contrasts(summary: Summary, contrasts: Array) -> Summary:

@@ -68,7 +68,8 @@ def block_bundles(sizes: list[int], zero_means: int) -> list[Bundle]:
 
 def block_rotation(sizes: list[int]) -> Array:
     """The orthogonal matrix to the coordinates of `block_bundles`."""
-    return np.einsum("lk,ai->laik", np.eye(len(sizes)), helmert(sizes[0])).reshape(sum(sizes), -1)
+    rotation: Array = np.einsum("lk,ai->laik", np.eye(len(sizes)), helmert(sizes[0]))
+    return rotation.reshape(sum(sizes), -1)
 
 
 def block_symmetry_null(df: float, blocks: Iterable[int], means: bool = False) -> BoxDistribution:
@@ -158,6 +159,10 @@ def block_symmetry(
     Each block is one measurement, taken on the same units or occasions in the same order. The
     arguments are those of `compound_symmetry`. Derived in "Compound and block symmetry".
     """
+    if blocks is None:
+        raise ValueError(
+            "block symmetry needs blocks=, a list of equal sizes or of lists of columns"
+        )
     words = f"{_unchanged(means)} reordering all the blocks in the same way"
     return _symmetry(
         Hypothesis("Test of block symmetry", words),

@@ -7,8 +7,9 @@ __all__ = ['Array', 'listing', 'Table', 'positions', 'as_array', 'as_table', 'is
 
 # %% ../../nbs/data/columns.ipynb #f8f387c2
 import difflib
+import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -69,13 +70,29 @@ def as_array(values: Any) -> Array:
 
 
 def _from_mapping(data: Mapping[Any, Any]) -> Table:
-    lengths = {name: len(column) if np.iterable(column) else None for name, column in data.items()}
+    lengths = {
+        name: len(column) if isinstance(column, Sized) else None for name, column in data.items()
+    }
     if len(set(lengths.values())) > 1 or None in lengths.values():
         raise ValueError(
-            f"a dict must map column names to columns of one length, but has {listing(lengths.items())}. "
-            "If its values are groups, pass them as in test(*data.values())."
+            f"a dict must map column names to columns of one length, but has "
+            f"{listing(lengths.items())}. If its values are groups, use test(*data.values())."
         )
     return Table(list(data), data.__getitem__, next(iter(lengths.values()), 0) or 0)
+
+
+def _from_frame(frame: Any) -> Table:
+    columns = frame.columns
+    names = (
+        columns.to_numpy(dtype=object).tolist() if hasattr(columns, "to_numpy") else list(columns)
+    )
+    # pandas takes longer to wrap a column as a Series than we take to test it, so we ask for the
+    # bare array. The method is private; without it the public route gives the same values.
+    bare = getattr(type(frame), "_get_column_array", None)
+    places = {name: place for place, name in enumerate(names)}
+    return Table(
+        names, (lambda name: bare(frame, places[name])) if bare else frame.__getitem__, len(frame)
+    )
 
 
 def as_table(data: Any) -> Table:
@@ -83,8 +100,7 @@ def as_table(data: Any) -> Table:
     if hasattr(type(data), "collect"):  # a lazy polars frame
         data = data.collect()
     if hasattr(type(data), "columns"):
-        names = list(data.columns)
-        return Table(names, data.__getitem__, len(data))
+        return _from_frame(data)
     if hasattr(data, "to_numpy") and len(data.shape) == 1:
         return Table([getattr(data, "name", None) or 0], lambda _: data, len(data))
     if isinstance(data, list | tuple) and data and isinstance(data[0], Mapping):
@@ -95,7 +111,8 @@ def as_table(data: Any) -> Table:
     array = as_array(data)
     if array.ndim == 0:
         raise ValueError(
-            f"expected a table or an array, not {data!r:.40}. Options such as groups= must be named."
+            f"expected a table or an array, not {data!r:.40}. "
+            "Options such as groups= must be named."
         )
     if array.dtype.names:
         return Table(list(array.dtype.names), array.__getitem__, len(array))
@@ -115,8 +132,8 @@ def is_blank(value: Any) -> bool:
 
 def _looks_numeric(value: Any) -> bool:
     try:
-        float(value)
-    except (TypeError, ValueError):
+        float(str(value))
+    except ValueError:
         return False
     return True
 
@@ -145,7 +162,12 @@ def numbers(column: Any, name: Hashable) -> Array:
 
 def present(values: Array, name: Hashable) -> Array | None:
     """Which cells of a numeric column are not blank, or None if all are there."""
-    if values.dtype.kind != "f" or (finite := np.isfinite(values)).all():
+    if values.dtype.kind != "f":
+        return None
+    flat = values.ravel("K")
+    if (
+        math.isfinite(np.vdot(flat, flat)) or (finite := np.isfinite(values)).all()
+    ):  # the first is quick
         return None
     if (infinite := np.isinf(values)).any():
         raise ValueError(
@@ -156,14 +178,23 @@ def present(values: Array, name: Hashable) -> Array | None:
 # %% ../../nbs/data/columns.ipynb #f2938f9b
 def _codes(column: Any) -> tuple[Array, list[Any]]:
     """Codes and distinct values of one column. Blanks may still be among the values."""
-    if hasattr(column, "factorize"):  # pandas
+    if hasattr(column, "factorize") and len(column) > 500:  # pandas, where its set-up pays
         codes, distinct = column.factorize()
         return codes, distinct.tolist()
+    if type(column) is np.ndarray and column.dtype.kind == "i" and column.size:
+        low = int(column.min())
+        if int(column.max()) - low < column.size:  # counting is faster than sorting
+            codes = column.astype(np.intp, copy=False) - low
+            occurs = np.bincount(codes) > 0
+            return (occurs.cumsum() - 1).take(codes), (np.flatnonzero(occurs) + low).tolist()
     if type(column) is np.ndarray and column.dtype != object:
         distinct, codes = np.unique(column, return_inverse=True)
         return codes, list(distinct) if column.dtype.kind in "mM" else distinct.tolist()
-    cells = column.to_list() if hasattr(column, "to_list") else column
-    cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    if hasattr(column, "to_list"):
+        cells = column.to_list()
+    else:
+        cells = column.to_numpy(dtype=object) if hasattr(column, "to_numpy") else column
+        cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
     places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
     plain = [cell.item() if isinstance(cell, np.number | np.str_) else cell for cell in places]
     return np.fromiter(map(places.__getitem__, cells), np.intp, len(cells)), plain

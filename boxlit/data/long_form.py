@@ -53,8 +53,8 @@ def _subject_groups(grouping: list[Any], who: Array, subjects: list[Hashable]) -
     group[who[known]] = codes[known]
     if (clash := known & (group[who] != codes)).any():
         raise ValueError(
-            f"subject {subjects[who[clash][0]]!r} is in more than one group. If the numbering starts "
-            "again in each group, add the group's column to subject=."
+            f"subject {subjects[who[clash][0]]!r} is in more than one group. If the numbering "
+            "starts again in each group, add the group's column to subject=."
         )
     return [labels[code] if code >= 0 else None for code in group.tolist()]
 
@@ -90,7 +90,8 @@ def widen(data: Any, subject: Any, within: Any, columns: Any, groups: Any) -> Wi
         row, column = divmod(int(slots[counts.argmax()]), len(names))
         raise ValueError(
             f"subject {subjects[row]!r} is measured {counts.max()} times at {names[column]!r}. "
-            "Average the repeats first, or add the column that tells them apart to within= or subject=."
+            "Average the repeats first, or add the column that tells them apart to within= or "
+            "subject=."
         )
     wide = np.full(
         (len(names), len(subjects)), np.nan, values.dtype if values.dtype.kind == "f" else float

@@ -34,9 +34,9 @@ def _summary(sample: Sample, parts: Sequence[Block]) -> Summary:
     with np.errstate(over="ignore", invalid="ignore"):
         for block in parts:
             for label, index in block.groups:
-                statistics = group_statistics(*block.piece(index), block.precision)
+                statistics = group_statistics(*block.piece(index))
                 if block.complete is None or statistics[0].any():
-                    found[label] = statistics
+                    found[label] = [*statistics, block.precision]
     shapes = {column.shape[:-1] for block in parts for column in block.columns}
     try:
         stack = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
@@ -44,16 +44,19 @@ def _summary(sample: Sample, parts: Sequence[Block]) -> Summary:
         raise ValueError(f"the stacks do not match: their shapes are {sorted(shapes)}") from None
     labels, p = in_order(list(found)), len(sample.names)
     shape = (*stack, len(labels))
-    sizes, roots = np.empty(shape, int), np.empty((*shape, p, p))
-    origins, offsets, noise = np.empty((3, *shape, p))
+    sizes, roots, precision = (
+        np.empty(shape, int),
+        np.empty((*shape, p, p)),
+        np.empty((len(labels), p)),
+    )
+    origins, offsets = np.empty((2, *shape, p))
     for g, label in enumerate(labels):
-        (
-            sizes[..., g],
-            origins[..., g, :],
-            offsets[..., g, :],
-            noise[..., g, :],
-            roots[..., g, :, :],
-        ) = found[label]
+        sizes[..., g], origins[..., g, :], offsets[..., g, :], roots[..., g, :, :], precision[g] = (
+            found[label]
+        )
+    noise = precision * abs(roots).sum(axis=-2) + precision * np.sqrt(sizes)[..., None] * abs(
+        origins + offsets
+    )
     if not np.isfinite(noise).all():
         raise ValueError("the values are too large for double precision. Rescale them.")
     n_dropped = sum(block.n_dropped for block in parts)
@@ -152,7 +155,7 @@ def _from_summary(summary: Summary, request: Request) -> Summary:
     names = others if request.columns is None else as_names(request.columns)
     if not names:
         raise ValueError("there are no columns to test")
-    return replace(summary.select(covariates + names), covariates=len(covariates))
+    return replace(summary._select(covariates + names), covariates=len(covariates))
 
 
 def _from_chunks(chunks: Any, summarise: Callable[[Any], Summary]) -> Summary:

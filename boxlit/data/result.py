@@ -105,8 +105,8 @@ class Result(Report):
         The rows used, and the rows dropped for having a blank.
     group_sizes : dict
     hypothesis : str
-    chi2_statistic, chi2_pvalue : float or None
-        The usual approximation, or None where it does not exist.
+    chi2_statistic, chi2_pvalue : float
+        The usual approximation, as most other packages print it.
     epsilon_gg, epsilon_hf : float or None
         The corrections of Greenhouse and Geisser and of Huynh and Feldt, for repeated measures.
 
@@ -153,8 +153,7 @@ class Result(Report):
 
     @property
     def chi2_pvalue(self) -> Any:
-        log_pvalue = self._chi2()[1]
-        return None if log_pvalue is None else self._shaped(np.exp(log_pvalue))
+        return self._shaped(np.exp(self._chi2()[1]))
 
     def _shaped(self, values: Any) -> Any:
         array = np.broadcast_to(values, np.shape(self.statistic))
@@ -163,12 +162,9 @@ class Result(Report):
     def _chi2(self) -> tuple[Any, Any]:
         m = np.asarray(self.statistic)
         scaled, log_pvalue = np.full(m.shape, np.nan), np.full(m.shape, np.nan)
-        try:
-            for members, law in self._designs:
-                scaled[members] = law._chi2_scale() * m[members]
-                log_pvalue[members] = law.logsf(m[members], "chi2")
-        except ValueError:
-            return None, None
+        for members, law in self._designs:
+            scaled[members] = law._chi2_scale() * m[members]
+            log_pvalue[members] = law.logsf(m[members], "chi2")
         return self._shaped(scaled), self._shaped(log_pvalue)
 
     def to_dict(self) -> dict[str, Any]:
@@ -192,21 +188,31 @@ class Result(Report):
 
     def _stack_lines(self) -> list[tuple[str, str]]:
         failed, dropped = np.isnan(self.statistic).sum(), self.n_dropped.sum()
-        return [
+        shape = " × ".join(f"{n:,}" for n in self.statistic.shape)
+        lines = [
+            ("Data sets", shape + (f"; {failed:,} could not be tested" if failed else "")),
             (
-                "Data sets",
-                f"a stack of shape {self.statistic.shape}; {failed:,} could not be tested",
+                "Rows",
+                f"up to {self.nobs.max():,} each"
+                + (f"; {dropped:,} dropped in all" if dropped else ""),
             ),
-            ("Rows", f"up to {self.nobs.max():,} each; {dropped:,} in all dropped as incomplete"),
-            (f"Least p-value ({self.method})", format_pvalue(np.nanmin(self.log_pvalue))),
         ]
+        if self.statistic.size > 10:
+            return [
+                *lines,
+                (f"Least p-value ({self.method})", format_pvalue(np.nanmin(self.log_pvalue))),
+            ]
+        names = self._summary.members or range(self.statistic.size)
+        each = (
+            f"{name}: {format_pvalue(log_p)}"
+            for name, log_p in zip(names, self.log_pvalue.flat, strict=True)
+        )
+        return [*lines, (f"p-values ({self.method})", ", ".join(each))]
 
     def _single_lines(self) -> list[tuple[str, str]]:
         scaled, log_pvalue = self._chi2()
-        chi2 = "does not exist for so small a design"
-        if scaled is not None:
-            chi2 = f"{scaled:.6g} on {self.df:g} df, p = {format_pvalue(log_pvalue)}"
-        criterion = format_pvalue(math.log(self.criterion)) if self.criterion else "below 1e-308"
+        chi2 = f"{scaled:.6g} on {self.df:g} df, p = {format_pvalue(log_pvalue)}"
+        criterion = f"{self.criterion:.4g}" if self.criterion else "less than 1e-308"
         lines = [
             ("Rows", rows_line(self.group_sizes, self.n_dropped)),
             ("Criterion", f"{self._symbol} = {criterion}"),

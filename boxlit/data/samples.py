@@ -92,6 +92,9 @@ def choose_columns(
     group_names, grouping = extra_columns(groups, "groups", table)
     covariate_names, regressors = extra_columns(covariates, role, table)
     taken = group_names + covariate_names
+    if columns is None:  # a column of the table that was passed by value still has that role
+        own = (getattr(option, "name", None) for option in (groups, covariates))
+        taken += [name for name in own if name is not None and name in table.names]
     names = [n for n in table.names if n not in taken] if columns is None else as_names(columns)
     if not names:
         raise ValueError("there are no columns to test")
@@ -106,14 +109,19 @@ def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: in
     """The sample for a univariate test: a single column, which may be a stack."""
     if isinstance(data, np.ndarray | list | tuple) and columns is None:
         array = as_array(data)
+        if (
+            array.ndim == 1
+            and groups is covariates is None
+            and axis in (0, -1, None)
+            and not array.dtype.names
+        ):
+            return Sample([0], [array], [], len(array), 0)
         if array.ndim > 1 and not any(isinstance(role, int) for role in (groups, covariates)):
             stack = array.ravel() if axis is None else np.moveaxis(array, axis, -1)
             table = Table(["values"], lambda _: stack, stack.shape[-1])
             return choose_columns(table, groups, None, covariates)
     if axis not in (0, -1, None) or (axis != 0 and len(as_table(data).names) > 1):
-        raise ValueError(
-            f"axis={axis} is for arrays with that axis; a table's rows are its observations"
-        )
+        raise ValueError(f"axis={axis} is for arrays with that axis; a table is read down its rows")
     sample = choose_columns(as_table(data), groups, columns, covariates)
     c = sample.covariates
     if len(sample.names) == c + 1:
@@ -129,7 +137,9 @@ def aligned(samples: Sequence[Sample]) -> list[Sample]:
     for number, sample in enumerate(samples[1:], start=1):
         mine, theirs = sample.members or sample.names, first.members or first.names
         unnamed = list(range(len(mine))) in (mine, theirs) or len(mine) == 1
-        if mine == theirs or (unnamed and len(mine) == len(theirs)):
+        if mine == theirs and sample.names == first.names:
+            result.append(sample)
+        elif mine == theirs or (unnamed and len(mine) == len(theirs)):
             result.append(replace(sample, names=first.names))
         elif set(mine) == set(theirs) and not first.members:
             columns = [sample.columns[j] for j in positions(theirs, mine)]
@@ -158,7 +168,10 @@ class Block:
 
     def piece(self, index: Any) -> tuple[Array, Array | None]:
         """The rows at `index` as floats of shape (..., columns, rows), and which are complete."""
-        parts = [column[..., index] for column in self.columns]
+        parts = [
+            c[..., index] if isinstance(index, slice) else c.take(index, axis=-1)
+            for c in self.columns
+        ]
         if len(parts) == 1:
             values = parts[0].astype(float, copy=False)[..., None, :]
         elif all(part.ndim == 1 for part in parts):
@@ -198,6 +211,7 @@ def _block(sample: Sample, label: Hashable, nan_policy: str) -> Block:
     gaps = {f"column {name!r}": mask for name, mask in found if mask is not None}
     groups: list[tuple[Hashable, Any]] = [(label, slice(None))] if sample.rows else []
     if sample.grouping:
+        columns = [*map(np.ascontiguousarray, columns)]
         groups, labelled = _deal(sample.grouping, len(columns))
         if not labelled.all():
             gaps["the group labels"] = labelled

@@ -16,7 +16,7 @@ from .summary import Summary, lengths, triangular
 
 # %% ../../nbs/data/scatter.ipynb #f94509e6
 def _in_noise_units(root: Array, noise: Array) -> Array:
-    scaled: Array = root / np.maximum(noise, np.finfo(float).tiny)[..., None, :]
+    scaled: Array = root / np.maximum(noise, 5e-324)[..., None, :]
     return scaled
 
 
@@ -121,8 +121,9 @@ def pooled(summary: Summary, means_fitted: bool = True, contrasts: bool = False)
     at = np.unravel_index(faulty.argmax(), faulty.shape)
     if df[at] < p:
         reason = (
-            f"the data have {_count(rows[at], 'complete row')}{f' in {k} groups' if k > 1 else ''}, "
-            f"and need at least {p + c + k} for {_needs(p, c, 'contrast' if contrasts else 'variable')}."
+            f"the data have {_count(rows[at], 'complete row')}"
+            f"{f' in {k} groups' if k > 1 else ''}, and need at least {p + c + k} for "
+            f"{_needs(p, c, 'contrast' if contrasts else 'variable')}."
         )
     elif empty[at]:
         reason = f"group {summary.labels[summary.sizes[at].argmin()]!r} has no complete rows."
@@ -138,7 +139,7 @@ def pooled(summary: Summary, means_fitted: bool = True, contrasts: bool = False)
 def between(summary: Summary) -> Array:
     """Rows whose scatter is that of the group means about the grand mean."""
     sizes = summary.sizes[..., None]
-    means = summary.means_from(summary.origins[..., :1, :])
+    means = summary._means_from(summary.origins[..., :1, :])
     weights = sizes / np.maximum(sizes.sum(axis=-2, keepdims=True), 1)
     rows: Array = np.sqrt(sizes) * (means - (weights * means).sum(axis=-2, keepdims=True))
     return rows

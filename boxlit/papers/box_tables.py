@@ -42,11 +42,11 @@ class Design:
 
     def approximate(self, method: str, what: str, argument: float) -> Computed:
         """The "isf" or "sf" of the approximation "χ²" or "F"."""
-        name = "chi2" if method == "χ²" else "F"
+        name, (f, a1, a2) = "chi2" if method == "χ²" else "F", self.constants
         return Computed(
             getattr(self.law, what)(argument, name),
             "Box's closed forms with SciPy's χ² and F",
-            lambda: getattr(textbook_law(name, *map(float, self.constants)), what)(argument),
+            lambda: getattr(textbook_law(name, f, float(a1), float(a2)), what)(argument),
         )
 
     def exact(self, m: float) -> Computed:

@@ -34,7 +34,7 @@ def plain_tail(terms: GammaTerms, m: float) -> float:
 
 
 def plain_point(tail: Callable[[float], float], level: float, df: float) -> float:
-    """Where `tail` equals `level`, for a law that lies above chi-squared on `df` but not far above."""
+    """Where `tail` equals `level`, for a law that lies a little above chi-squared on `df`."""
     start = stats.chi2.isf(level, df)
     return float(optimize.brentq(lambda m: tail(m) - level, 0.9 * start, 2 * start, xtol=1e-8))
 

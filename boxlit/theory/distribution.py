@@ -12,13 +12,13 @@ from functools import partial
 from itertools import chain
 from numbers import Integral
 from typing import Any, Self, TypedDict, Unpack
-from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .approximations import box_f, chi2_scale, positive_scale, rao_f, scaled_chi2
+from .caution import caution
 from .expansion import bartlett_scale, cumulant
 from .inversion import invert
 from .many_points import Evaluate, interpolate
@@ -50,7 +50,7 @@ def check_method(method: str, known: tuple[str, ...] = METHODS) -> None:
 def _warn_if_clipped(mixture: Mixture, m: Floats) -> None:
     if (np.isinf(mixture(m)[0]) & (m > 0)).any():
         message = "the second-order probability is outside (0, 1) here. Use method='exact'."
-        warn(message, RuntimeWarning, stacklevel=5)
+        caution(message)
 
 
 def choose(
@@ -80,7 +80,7 @@ def choose(
 def _reals(name: str, values: ArrayLike) -> Floats:
     """`values` as an array of floats, with masked entries as NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     array = np.asarray(values)
     if array.dtype.kind in "biuf" or (array.dtype == object and values is not None):
         return array.astype(float, copy=False)
@@ -152,7 +152,8 @@ class BoxDistribution:
         return law
 
     def __repr__(self) -> str:
-        return f"<BoxDistribution: f = {self.df:g}, rho = {self.rho:.6g}, {self.terms.x.size} gamma terms>"
+        constants = f"f = {self.df:g}, rho = {self.rho:.6g}"
+        return f"<BoxDistribution: {constants}, {self.terms.x.size} gamma terms>"
 
     @property
     def df(self) -> float:
@@ -206,7 +207,7 @@ class BoxDistribution:
 
     def sf(self, m: ArrayLike, method: str = "exact", **options: Unpack[SeriesOptions]) -> Any:
         """Pr(M >= m): the p-value."""
-        return np.exp(special.log_expit(self._logs(m, method, options)[0]))
+        return special.expit(self._logs(m, method, options)[0])
 
     def logsf(self, m: ArrayLike, method: str = "exact", **options: Unpack[SeriesOptions]) -> Any:
         """The logarithm of Pr(M >= m). It does not underflow."""
@@ -259,9 +260,10 @@ class BoxDistribution:
 
     def combine(self, *others: "BoxDistribution") -> Self:
         """The distribution of the sum of this M and independent `others`."""
-        return self._known(gamma_terms(chain(*(law.terms.triples() for law in (self, *others)))))
+        theirs = (law.terms.triples() for law in others)
+        return self._known(gamma_terms(chain(self.terms.triples(), *theirs)))
 
     def remove(self, factor: "BoxDistribution") -> Self:
-        """The distribution of what is left of M when the independent part `factor` is taken away."""
+        """The distribution of what is left of M without its independent part `factor`."""
         terms = gamma_terms(chain(self.terms.triples(), factor.terms.triples(-1)))
         return self._known(checked_terms(terms))

@@ -24,7 +24,7 @@ def log_transform(terms: GammaTerms, z: float) -> float:
 def unscaled_omega(terms: GammaTerms, r: int) -> float:
     """The coefficient omega'_r: Box's (74) with rho = 1."""
     total = terms.total(bernoulli_polynomial(r + 1, terms.xi) * terms.x**-r)
-    return (-1) ** (r + 1) * total / (r * (r + 1))
+    return (total if r % 2 else -total) / (r * (r + 1))
 
 # %% ../../nbs/theory/expansion.ipynb #5b945172
 MAX_ORDER = 100
@@ -34,6 +34,7 @@ def omegas(terms: GammaTerms, rho: float, order: int) -> Floats:
     """The coefficients omega_1 to omega_order in the expansion of rho M (Box 74 and 88)."""
     if not 0 <= order <= MAX_ORDER:
         raise ValueError(f"the expansion takes from 0 to {MAX_ORDER} terms, not {order}")
+    rho = np.float64(rho)  # which overflows to infinity, where a plain float would raise
     unscaled = [unscaled_omega(terms, s) for s in range(1, order + 1)]
 
     def omega(r: int) -> float:

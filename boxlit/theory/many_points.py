@@ -16,9 +16,9 @@ from .moments import Floats
 # %% ../../nbs/theory/many_points.ipynb #3b253409
 Evaluate = Callable[[Floats], Floats]
 
-_DEGREE = 23
+_DEGREE = 31
 _FIT_AT = chebyshev.chebpts1(_DEGREE + 1)
-_CHECK_AT = chebyshev.chebpts2(_DEGREE + 2)[::3]
+_CHECK_AT = chebyshev.chebpts2(_DEGREE + 2)[::4]
 _NODES = np.concatenate([_FIT_AT, _CHECK_AT])
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_FIT_AT, _DEGREE)).T
 _AT_CHECKS = chebyshev.chebvander(_CHECK_AT, _DEGREE).T

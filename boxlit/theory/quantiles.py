@@ -20,7 +20,8 @@ def gamma_guess(mean: float, variance: float, log_odds: Floats) -> Floats:
     """The points with these log-odds in the gamma distribution of this mean and variance."""
     shape, tail = mean**2 / variance, np.maximum(special.expit(-abs(log_odds)), _FLOOR)
     upper, lower = special.gammainccinv(shape, tail), special.gammaincinv(shape, tail)
-    return np.maximum(variance / mean * np.where(log_odds < 0, upper, lower), _FLOOR)
+    guess: Floats = np.maximum(variance / mean * np.where(log_odds < 0, upper, lower), _FLOOR)
+    return guess
 
 # %% ../../nbs/theory/quantiles.ipynb #110f124f
 def solve(evaluate: Evaluate, log_odds: Floats, guess: Floats) -> Floats:
@@ -37,8 +38,8 @@ def solve(evaluate: Evaluate, log_odds: Floats, guess: Floats) -> Floats:
             step = miss * np.exp(log_tails - log_density - np.log(m))
             newton = m * np.where(target < 0, 1 + step, np.exp(step))
             middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 4)
-        inside = (low <= newton) & (newton <= high) & (newton < 1e3 * m)
-        new = np.where(inside, newton, np.minimum(middle, 4 * np.maximum(low, m)))
+        inside = (low <= newton) & (newton <= high) & (newton < 1e3 * (1 + m))
+        new = np.where(inside, newton, np.minimum(middle, 4 * (1 + m)))
         underflows = high <= _FLOOR
         roots[todo] = np.where(underflows, 0, np.maximum(new, _FLOOR))
         done = (inside & (abs(miss) < 1e-6)) | (abs(new - m) < 1e-15 * m) | underflows

@@ -7,13 +7,13 @@ __all__ = ['MAX_SERIES_TERMS', 'exponential_coefficients', 'Mixture', 'box_serie
 
 # %% ../../nbs/theory/series.ipynb #d8b1a705
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from .approximations import chi2_log_density, chi2_log_odds, positive_scale
+from .caution import caution
 from .expansion import MAX_ORDER, omegas
 from .moments import Floats, GammaTerms
 
@@ -100,11 +100,9 @@ def warn_if_unsettled(series: Mixture, longer: Mixture, m: Floats) -> None:
     with np.errstate(invalid="ignore"):
         unsettled = ~(abs(series(m)[0] - longer(m)[0]) < 1e-3) & (m > 0)
     if unsettled.any():
-        warnings.warn(
+        caution(
             f"the series has not settled at M = {m[unsettled][0]:.6g}, and may be far from "
-            "the true probability. Use method='exact'.",
-            RuntimeWarning,
-            stacklevel=5,
+            "the true probability. Use method='exact'."
         )
 
 # %% ../../nbs/theory/series.ipynb #3bcf3967
