@@ -6,7 +6,7 @@ READY := .venv/ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test export exported lint pages wheel oldest bench accuracy clean
+.PHONY: book test export exported lint pages wheel oldest bench accuracy sizes clean
 
 book: exported  ## rerun every notebook, build the HTML book, print the ledger
 	$(BIN)/jupyter-book build nbs --path-output . -W --keep-going --all -q
@@ -45,6 +45,9 @@ bench: $(READY)  ## time boxlit against its peers; RECORD=--record updates the b
 
 accuracy: $(READY)  ## measure the error against multiprecision; takes RECORD too
 	PYTHONPATH=tests $(BIN)/python scripts/accuracy.py $(RECORD)
+
+sizes: $(READY)  ## measure true sizes on non-normal data; takes RECORD too
+	$(BIN)/python scripts/sizes.py $(RECORD)
 
 clean:
 	rm -rf _build build dist

@@ -1,0 +1,199 @@
+"""Time boxlit's exact p-values against its peers' approximate ones, and measure how it scales.
+
+The two sides alternate within one run, and every round has a new design and new data.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pingouin
+from recording import record, wants_record
+from scipy import stats
+from statsmodels.multivariate.manova import MANOVA
+
+import boxlit
+
+Call = Callable[[], Any]
+Pair = tuple[Call, Call]
+rng = np.random.default_rng(1949)
+
+
+def grouped(rows: int, p: int, k: int, text: bool = True) -> tuple[Any, list[str]]:
+    """A frame of normal data whose group sizes are random, and the names of its variables."""
+    names, codes = [f"y{j}" for j in range(p)], rng.integers(k, size=rows)
+    frame = pd.DataFrame(rng.normal(size=(rows, p)), columns=names)
+    frame["group"] = np.array([f"group {g}" for g in range(k)])[codes] if text else codes
+    return frame, names
+
+
+def new_law(p: int = 4) -> boxlit.BoxDistribution:
+    return boxlit.null.equal_covariances(p + rng.uniform(5, 100, size=3), p)
+
+
+def box_m(rows: int, p: int, k: int, text: bool = True) -> Pair:
+    frame, names = grouped(rows, p, k, text)
+    ours = partial(boxlit.box_m, frame, groups="group", columns=names)
+    return ours, partial(pingouin.box_m, frame, names, "group")
+
+
+def bartlett() -> Pair:
+    samples = [rng.normal(size=n) for n in rng.integers(40, 61, size=3)]
+    return partial(boxlit.bartlett, *samples), partial(stats.bartlett, *samples)
+
+
+def many_features(mean: float = 10) -> Pair:
+    samples = [rng.normal(mean, size=(20_000, n)) for n in rng.integers(40, 61, size=3)]
+    return partial(boxlit.bartlett, *samples, axis=1), partial(stats.bartlett, *samples, axis=1)
+
+
+def repeated_sphericity() -> Pair:
+    frame = pd.DataFrame(rng.normal(size=(rng.integers(25, 36), 5)), columns=list("abcde"))
+    return partial(boxlit.repeated_sphericity, frame), partial(pingouin.sphericity, frame)
+
+
+def manova() -> Pair:
+    frame, names = grouped(int(rng.integers(140, 161)), 4, 3)
+    ours = partial(boxlit.manova, frame, groups="group", columns=names)
+    return ours, lambda: MANOVA.from_formula(" + ".join(names) + " ~ group", frame).mv_test()
+
+
+def many_points(n: int = 10**6) -> Pair:
+    df, m = rng.uniform(9, 100, size=3), rng.uniform(0.01, 200, size=n)
+    return lambda: boxlit.null.equal_covariances(df, 4).sf(m), partial(stats.chi2.sf, m, 20)
+
+
+def quantile() -> Pair:
+    return partial(new_law().isf, rng.choice([0.05, 0.01, 0.001])), partial(new_law().sf, 40.0)
+
+
+def imports() -> Pair:
+    def start(module: str) -> Call:
+        return partial(subprocess.run, [sys.executable, "-c", f"import {module}"], check=True)
+
+    return start("boxlit"), start("scipy.stats")
+
+
+# The work, the peer, the ratio we aim for, how many rounds, and how to set one up.
+RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
+    ("box_m, 150 × 4, 3 groups", "pingouin.box_m", 0.75, 301, partial(box_m, 150, 4, 3)),
+    ("bartlett, 3 arrays of about 50", "scipy.stats.bartlett", 1.0, 301, bartlett),
+    ("repeated_sphericity, about 30 × 5", "pingouin.sphericity", 1.0, 301, repeated_sphericity),
+    ("manova, about 150 × 4", "statsmodels MANOVA", 0.1, 101, manova),
+    ("box_m, 10⁶ × 10, 5 text labels", "pingouin.box_m", 1.0, 15, partial(box_m, 10**6, 10, 5)),
+    (
+        "box_m, 10⁶ × 10, 5 integer labels",
+        "pingouin.box_m",
+        1.0,
+        15,
+        partial(box_m, 10**6, 10, 5, False),
+    ),
+    ("sf at 10⁶ points, with set-up", "scipy.stats.chi2.sf", 1.5, 15, many_points),
+    ("bartlett, 20,000 features", "scipy.stats.bartlett", 1.0, 41, many_features),
+    (
+        "the same, with means of 1,000 sd",
+        "scipy.stats.bartlett",
+        1.0,
+        41,
+        partial(many_features, 1000),
+    ),
+    ("one isf", "one sf", 6.0, 301, quantile),
+    ("import boxlit", "import scipy.stats", 0.6, 11, imports),
+]
+
+
+def seconds(call: Call) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def race(rounds: int, set_up: Callable[[], Pair]) -> dict[str, float]:
+    """Median times, and the median and quartiles of their ratio. The first round is a warm-up."""
+    times = np.empty((rounds + 1, 2))
+    for i, row in enumerate(times):
+        pair = set_up()
+        for side in (i % 2, 1 - i % 2):
+            row[side] = seconds(pair[side])
+    low, ratio, high = np.quantile(times[1:, 0] / times[1:, 1], [0.25, 0.5, 0.75])
+    ours, theirs = 1000 * np.median(times[1:], axis=0)
+    figures = {"ratio": ratio, "low": low, "high": high, "ours_ms": ours, "peer_ms": theirs}
+    return {name: float(f"{value:.3g}") for name, value in figures.items()}
+
+
+def one_tail(p: int) -> Call:
+    law = boxlit.null.equal_covariances(3 * p + rng.uniform(5, 100, size=3), p)
+    return partial(law.sf, law.mean() + 2 * law.var() ** 0.5)
+
+
+def tenfold() -> dict[str, float]:
+    """How many times longer ten times the work takes."""
+    jobs: dict[str, Callable[[], Pair]] = {
+        "box_m, from 10⁶ to 10⁷ rows": lambda: (
+            box_m(10**7, 10, 5, False)[0],
+            box_m(10**6, 10, 5, False)[0],
+        ),
+        "sf, from 10⁶ to 10⁷ points": lambda: (many_points(10**7)[0], many_points(10**6)[0]),
+        "one tail, from 100 to 1,000 variables": lambda: (one_tail(1000), one_tail(100)),
+    }
+    return {name: race(3, set_up)["ratio"] for name, set_up in jobs.items()}
+
+
+def memory() -> dict[str, float]:
+    """The peak of extra memory, in MB, as traced by Python and NumPy."""
+    peaks = {}
+    for name, (call, _) in {
+        "box_m on 10⁶ × 10, which is 80 MB": box_m(10**6, 10, 5),
+        "sf at 10⁶ points": many_points(),
+    }.items():
+        tracemalloc.start()
+        call()
+        peaks[name] = round(tracemalloc.get_traced_memory()[1] / 1e6, 1)
+        tracemalloc.stop()
+    return peaks
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    packages = ("numpy", "scipy", "pandas", "pingouin", "statsmodels")
+    threads = os.environ.get("OPENBLAS_NUM_THREADS", "the default number of")
+    return (
+        f"{next(names, platform.machine())}, {os.cpu_count()} cores, {threads} BLAS thread(s); "
+        f"Python {platform.python_version()}, " + ", ".join(f"{p} {version(p)}" for p in packages)
+    )
+
+
+def main() -> None:
+    recording, races = wants_record(__doc__), []
+    warnings.filterwarnings("ignore", module="pingouin|numpy")  # its M overflows at 10⁶ rows
+    print(machine())
+    for work, peer, target, rounds, set_up in RACES:
+        found = race(rounds, set_up)
+        races.append({"work": work, "peer": peer, "target": target, "rounds": rounds, **found})
+        verdict = "" if found["ratio"] <= target else "  MISSED"
+        print(
+            f"{work:36}{found['ours_ms']:7g} ms, {found['ratio']:6g} × {peer}"
+            f" (aim {target}){verdict}"
+        )
+    figures = {"machine": machine(), "races": races, "tenfold": tenfold(), "memory": memory()}
+    print("Time for ten times the work:", figures["tenfold"])
+    print("Extra memory in MB:", figures["memory"])
+    if recording:
+        record("bench", figures)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+"""One way to call every test on a table like the irises, so that a rule can be checked on all."""
+
+import numpy as np
+
+import boxlit
+
+COLUMNS = ["sepal_length", "sepal_width", "petal_length", "petal_width"]
+SIGMA = 0.1 * np.eye(4) + 0.1
+
+OPTIONS = {
+    "bartlett": {"columns": COLUMNS[:1]},
+    "box_m": {},
+    "independence": {"blocks": [1, 3]},
+    "manova": {},
+    "sphericity": {},
+    "repeated_sphericity": {},
+    "compound_symmetry": {"blocks": [3, 1], "means": True},
+    "block_symmetry": {"blocks": [2, 2], "means": True},
+    "equal_populations": {"given": 1},
+    "given_covariance": {"sigma": SIGMA},
+    "mardia_kurtosis": {},
+    "linear_hypothesis": {},
+}
+TESTS = list(OPTIONS)
+BY_GROUP = ["bartlett", "box_m", "equal_populations", "mardia_kurtosis"]
+COMPARISONS = ["bartlett", "box_m", "manova", "equal_populations"]
+
+
+def run(name, table, **options):
+    """Run a test on four columns grouped by "species"."""
+    options = {"columns": COLUMNS} | OPTIONS[name] | options
+    if name != "linear_hypothesis":
+        return getattr(boxlit, name)(table, **{"groups": "species"} | options)
+    labels = list(table["species"])
+    levels = ["setosa", "versicolor", "virginica"]
+    known = [isinstance(label, str) and label in levels for label in labels]
+    design = [
+        [label == level if ok else np.nan for level in levels]
+        for label, ok in zip(labels, known, strict=True)
+    ]
+    contrast = [[1, -1, 0], [0, 1, -1]]
+    return boxlit.linear_hypothesis(
+        table, design=np.reshape(design, (-1, 3)), contrast=contrast, **options
+    )
+
+
+def assert_same(one, other, rtol=1e-10):
+    """The two results have the same statistic and, relatively, the same p-value."""
+    np.testing.assert_allclose(one.statistic, other.statistic, rtol=rtol, equal_nan=False)
+    np.testing.assert_allclose(
+        one.log_pvalue, other.log_pvalue, rtol=rtol, atol=rtol, equal_nan=False
+    )

@@ -1,0 +1,181 @@
+"""Every way of holding the same data gives the same answer, and leaves the data alone."""
+
+import copy
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from cases import COLUMNS, assert_same, run
+from numpy.testing import assert_allclose
+
+import boxlit
+
+
+def tenths(frame, dtype):
+    return frame.assign(**{c: (10 * frame[c]).round().astype(dtype) for c in COLUMNS})
+
+
+HOLDERS = {
+    "dict of lists": lambda frame: frame.to_dict("list"),
+    "dict of series": lambda frame: dict(frame.items()),
+    "dict of masked arrays": lambda frame: {c: np.ma.array(frame[c].to_numpy()) for c in frame},
+    "structured array": lambda frame: frame.to_records(index=False),
+    "polars": lambda frame: pl.DataFrame(frame.to_dict("list")),
+    "polars categorical": lambda frame: pl.DataFrame(frame.to_dict("list")).cast(
+        {"species": pl.Categorical}
+    ),
+    "shuffled index": lambda frame: frame.set_axis(range(150, 0, -1)),
+    "unused category": lambda frame: frame.astype(
+        {"species": pd.CategoricalDtype(["none", *frame.species.unique()])}
+    ),
+    "objects": lambda frame: frame.astype(object),
+    "decimals": lambda frame: frame.assign(sepal_length=frame.sepal_length.map(Decimal)),
+    **{
+        dtype: lambda frame, dtype=dtype: frame.astype(dict.fromkeys(COLUMNS, dtype))
+        for dtype in ("int8", "uint8", "int64", "float32", "Int64", "Float64")
+    },
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_containers_and_types(name, iris, holder):
+    counts = tenths(iris, float)
+    assert_same(run(name, HOLDERS[holder](counts)), run(name, counts), 1e-12)
+
+
+def test_the_callers_data_are_not_changed(name, iris):
+    table = {column: iris[column].to_numpy().copy() for column in iris}
+    table["sepal_length"][3] = np.nan
+    before = copy.deepcopy(table)
+    for column in table.values():
+        column.flags.writeable = False
+    run(name, table)
+    pd.testing.assert_frame_equal(pd.DataFrame(table), pd.DataFrame(before))
+
+
+def test_ways_of_giving_the_groups(iris):
+    expected, values = boxlit.box_m(iris, groups="species"), iris[COLUMNS].to_numpy()
+    parts, codes = [part[COLUMNS] for _, part in iris.groupby("species")], np.repeat([5, -2, 9], 50)
+    for result in [
+        boxlit.box_m(*parts),
+        boxlit.box_m(parts[0], parts[1][COLUMNS[::-1]], parts[2].to_numpy()),
+        boxlit.box_m(*(part.to_numpy().tolist() for part in parts)),
+        boxlit.box_m(values, groups=iris.species),
+        boxlit.box_m(values, groups=iris.species.tolist()),
+        boxlit.box_m(values, groups=pl.Series(codes)),
+        boxlit.box_m(values, groups=codes * 10**12),
+        boxlit.box_m(values, groups=codes.astype("datetime64[D]")),
+        boxlit.box_m(values, groups=[(code, "x") for code in codes]),
+        boxlit.box_m(values, groups=["a"] * 50 + [1] * 50 + [2.5] * 50),
+        boxlit.box_m(np.column_stack([values, codes]), groups=4),
+        boxlit.box_m(iris, groups=iris.species),
+        boxlit.box_m(iris, groups=iris[["species"]], columns=pd.Index(COLUMNS)),
+        boxlit.box_m(iris.to_dict("records"), groups="species"),
+        boxlit.box_m(pl.DataFrame(iris.to_dict("list")).lazy(), groups=["species"]),
+    ]:
+        assert_same(result, expected, 1e-12)
+
+
+def test_a_frame_without_the_private_accessor(iris, monkeypatch):
+    expected = boxlit.box_m(iris, groups="species")
+    monkeypatch.setattr(pd.DataFrame, "_get_column_array", None)
+    assert_same(boxlit.box_m(iris, groups="species"), expected, 1e-14)
+
+
+def test_several_grouping_columns_give_the_cells_that_occur(iris):
+    iris["plot"] = ["north"] * 75 + ["south"] * 75
+    iris["year"] = 1936
+    result = boxlit.box_m(iris, groups=["species", "plot", "year"])
+    assert list(result.group_sizes.values()) == [50, 25, 25, 50]
+    assert next(iter(result.group_sizes)) == ("setosa", "north", 1936)
+    assert_same(result, boxlit.box_m(iris[COLUMNS], groups=iris.species + iris["plot"]))
+
+
+BLANKS = {
+    "nan": lambda frame: frame,
+    "nullable": lambda frame: frame.convert_dtypes(),
+    "none": lambda frame: frame.astype(object).where(frame.notna(), None).to_dict("list"),
+    "empty text": lambda frame: frame.astype(object).where(frame.notna(), " "),
+    "polars": lambda frame: pl.DataFrame(BLANKS["none"](frame)),
+    "categorical": lambda frame: frame.astype({"species": "category"}),
+    "masked": lambda frame: {
+        c: np.ma.array(frame[c].ffill().to_numpy(), mask=frame[c].isna()) for c in frame
+    },
+}
+
+
+@pytest.mark.parametrize("blanks", BLANKS)
+def test_rows_with_blanks_are_dropped_and_counted(name, iris, blanks):
+    expected = run(name, iris.drop([7, 50, 120]))
+    iris.loc[[7, 50], "sepal_length"], iris.loc[[50, 120], "species"] = np.nan, None
+    result = run(name, BLANKS[blanks](iris))
+    assert_same(result, expected, 1e-12)
+    assert (result.nobs, result.n_dropped) == (147, 3) and "3 dropped" in " ".join(
+        repr(result).split()
+    )
+    with pytest.raises(ValueError, match="blanks in column"):
+        run(name, BLANKS[blanks](iris), nan_policy="raise")
+
+
+def test_blanks_in_unused_columns_and_empty_groups_are_ignored(iris):
+    expected = boxlit.box_m(iris[:100], groups="species")
+    iris["notes"] = None
+    iris.loc[100:, "petal_width"] = np.nan
+    result = boxlit.box_m(iris, groups="species", columns=COLUMNS)
+    assert_same(result, expected)
+    assert result.group_sizes == {"setosa": 50, "versicolor": 50}
+
+
+def test_masked_rows_and_integers_in_lists():
+    a, b = [[1, 2], [2, 5], [4, 4], [7, 1]], [[3, 1], [1, 1], [8, 2], [0, 5]]
+    masked = [np.ma.array(row) for row in a] + [np.ma.array([9, 9], mask=[0, 1])]
+    assert_same(boxlit.box_m(masked, b), boxlit.box_m(a, b))
+
+
+def residuals(frame, columns, design):
+    x = np.column_stack(design).astype(float)
+    return frame[columns] - x @ np.linalg.lstsq(x, frame[columns].to_numpy(), rcond=None)[0]
+
+
+def test_covariates_within_each_group(iris):
+    parts = [
+        residuals(part, COLUMNS[1:], [np.ones(50), part.sepal_length])
+        for _, part in iris.groupby("species")
+    ]
+    s = np.array([part.T @ part / 48 for part in parts])
+    m = 144 * np.linalg.slogdet(s.mean(axis=0))[1] - 48 * np.linalg.slogdet(s)[1].sum()
+    result = boxlit.box_m(iris, groups="species", covariates="sepal_length")
+    assert_allclose(
+        [result.statistic, result.log_pvalue],
+        [m, boxlit.null.equal_covariances([48] * 3, 3).logsf(m)],
+    )
+    assert_same(
+        result,
+        boxlit.box_m(
+            iris[COLUMNS[1:]], groups=iris.species, covariates=iris.sepal_length.to_numpy()
+        ),
+    )
+    one = boxlit.bartlett(iris, groups="species", columns="petal_width", covariates="sepal_length")
+    assert_allclose(one.statistic, 144 * np.log(s[:, 2, 2].mean()) - 48 * np.log(s[:, 2, 2]).sum())
+
+
+def test_covariates_common_to_the_groups(iris):
+    left = residuals(iris, COLUMNS[2:], [pd.get_dummies(iris.species), iris[COLUMNS[:2]]])
+    result = boxlit.independence(iris, groups="species", covariates=COLUMNS[:2])
+    assert_allclose(result.statistic, -145 * np.log(1 - left.corr().iloc[0, 1] ** 2))
+    assert result.log_pvalue == boxlit.null.independence(145, [1, 1]).logsf(result.statistic)
+
+
+def test_blocks_by_name_or_by_size(iris):
+    named = [["petal_width", "sepal_length"], ["sepal_width", "petal_length"]]
+    for test in (boxlit.independence, boxlit.compound_symmetry, boxlit.block_symmetry):
+        assert_same(
+            test(iris, blocks=named), test(iris, columns=named[0] + named[1], blocks=[2, 2])
+        )
+
+
+def test_a_labelled_sigma_is_matched_by_name(iris):
+    sigma = iris[COLUMNS].cov().iloc[::-1, ::-1]
+    assert boxlit.given_covariance(iris, columns=COLUMNS, sigma=sigma).statistic < 1e-20

@@ -1,0 +1,138 @@
+"""The exported ledger, the command that prints it, and each paper's own method."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import boxlit
+from boxlit import __main__ as command
+from boxlit import book, null
+from boxlit.criteria.equal_means import equal_means
+from boxlit.papers import gleser_olkin, hartley, roy, wald_brookner_exact, wald_brookner_series
+from boxlit.papers.errata import all_entries
+from boxlit.papers.ledger import causes
+
+
+@pytest.fixture(scope="module")
+def entries():
+    return all_entries()
+
+
+def test_every_cell_has_its_recorded_status_and_a_second_route(entries):
+    assert sum(entry.status != "unreadable" for entry in entries) > 1600
+    assert len({(e.cell.paper, e.cell.table, e.cell.row, e.cell.column) for e in entries}) == len(
+        entries
+    )
+    assert {entry.cell.cause for entry in entries} == {"", *causes()}
+    for entry in entries:
+        assert entry.as_recorded and (entry.status != "differs" or entry.record()["note"])
+        assert_allclose(entry.computed.again(), entry.computed.value, rtol=1e-6, atol=1e-12)
+
+
+def test_the_command_prints_json(entries):
+    done = subprocess.run(
+        [sys.executable, "-m", "boxlit", "--json"], capture_output=True, check=True
+    )
+    records = json.loads(done.stdout)
+    assert len(records) == len(entries)
+    assert list(records[0]) == ["paper", "table", "cell", "printed", "computed", "status", "note"]
+
+
+@pytest.mark.parametrize("status", ["agrees", "differs"])
+@pytest.mark.parametrize("arguments", [[], ["--json"]])
+def test_a_cell_that_stops_or_starts_agreeing_fails(
+    entries, status, arguments, monkeypatch, capsys
+):
+    entry = next(entry for entry in entries if entry.status == status)
+    value = float(entry.cell.printed) + (status == "agrees")
+    moved = replace(entry, computed=replace(entry.computed, value=value))
+    monkeypatch.setattr(command, "all_entries", lambda: [moved])
+    assert command.main(arguments) == 1 and f"recorded as {status}" in capsys.readouterr().err
+    with pytest.raises(AssertionError, match="changed status"):
+        book.compare([moved])
+
+
+def test_differences_are_marked_by_a_sign(entries):
+    table = book.compare([e for e in entries if e.cell.table == "Table 8"])._repr_html_()
+    assert all(text in table for text in ("63.22<br>", "≠ 63.32", "≈ ", "→ 0.01047"))
+
+
+def test_the_chapters_assertions_can_fail():
+    law = null.sphericity(9, 5)
+    book.assert_as_printed(0.04924, "0.0492")
+    book.assert_follows(law.rvs(5000, rng=0), law)
+    assert "above 4" in book.refusal(null.sphericity, 4, 5).markup
+    for call in (
+        lambda: book.assert_as_printed(0.04926, "0.0492"),
+        lambda: book.assert_as_printed(np.nan, "0.0492"),
+        lambda: book.assert_follows(1.1 * law.rvs(5000, rng=0), law),
+        lambda: book.refusal(null.sphericity, 9, 5),
+    ):
+        with pytest.raises(AssertionError):
+            call()
+
+
+def test_hartley():
+    df = [4, 9, 30]
+    assert_allclose(
+        hartley.binet_exponent(df, 2),
+        hartley.hartley_c(df, 1) / 24 - hartley.hartley_c(df, 3) / 2880,
+        rtol=1e-5,
+    )
+    assert_allclose(hartley.hartley_c([hartley.equivalent_df(df)] * 3, 1), hartley.hartley_c(df, 1))
+    even, uneven = hartley.extreme_designs(6, 1.5).values()
+    assert_allclose(
+        [hartley.hartley_c(even, 1), hartley.hartley_c(uneven, 1), hartley.hartley_c(uneven, 3)],
+        [1.5, 1.5, 3 / 8],
+    )
+
+
+def test_wald_and_brookner():
+    law = null.independence(40, [3, 2, 4])
+    assert_allclose(
+        wald_brookner_series.wald_brookner_tail(40, [3, 2, 4], 45, 40), law.sf(45), rtol=1e-11
+    )
+    assert_allclose(
+        wald_brookner_exact.residue_logs(40, [3, 2, 4], 1e-4)[1], law.logcdf(1e-4), rtol=1e-13
+    )
+    for arguments, reason in [((9, [3, 3], 1.0), "odd"), ((3, [2, 2], 1.0), "df at least")]:
+        with pytest.raises(ValueError, match=reason):
+            wald_brookner_exact.residue_logs(*arguments)
+
+
+def test_roys_expansion_has_an_error_of_fifth_order():
+    constants, errors = roy.RoyConstants.of(roy.roy_pairs("compound+means", [4, 2])), []
+    for n in (200, 400):
+        law, df = roy.roy_null("compound+means", [4, 2], n)
+        errors.append(constants.tail(n, law.isf(0.05) / df) - 0.05)
+    assert_allclose(errors[0] / errors[1], 2**5, rtol=0.25)
+
+
+def test_gleser_and_olkin():
+    df, general = [7, 12, 30], gleser_olkin.general_constants
+    box, means = (
+        general(null.equal_covariances(df, 5).terms),
+        gleser_olkin.progression_constants(5, 24.5, 0.5, -0.5, 1.5, -0.5),
+    )
+    rest = gleser_olkin.removed(
+        gleser_olkin.combined(box, means), gleser_olkin.population_constants(df, 2)
+    )
+    assert_allclose(rest, gleser_olkin.population_constants(df, 5, 2))
+    assert_allclose(
+        rest, general(null.equal_populations(df, 5).remove(null.equal_populations(df, 2)).terms)
+    )
+
+
+def test_the_worked_criterion_is_the_repeated_measures_f_test(iris):
+    y = np.random.default_rng(0).normal(size=(8, 4))
+    residual = y - y.mean(axis=0) - y.mean(axis=1, keepdims=True) + y.mean()
+    f = 8 * y.mean(axis=0).var(ddof=1) / ((residual**2).sum() / 21)
+    assert_allclose(equal_means(y).pvalue, stats.f.sf(f, 3, 21), rtol=1e-11)
+    with pytest.raises(ValueError, match="one sample"):
+        equal_means(boxlit.summarize(iris, groups="species"))

@@ -1,0 +1,150 @@
+"""Tests from published figures, from merged chunks and from Dask frames."""
+
+import tracemalloc
+from functools import reduce
+from itertools import pairwise
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from cases import COLUMNS, TESTS, assert_same, run
+from numpy.testing import assert_allclose
+
+import boxlit
+from boxlit import Summary, summarize
+
+from_summaries = pytest.mark.parametrize(
+    "name", [n for n in TESTS if n not in ("mardia_kurtosis", "linear_hypothesis")]
+)
+
+
+def published(iris, **changes):
+    groups = iris.groupby("species")
+    figures = {
+        "covariances": groups.cov().to_numpy().reshape(3, 4, 4),
+        "means": groups.mean(),
+        "labels": list(groups.groups),
+        "columns": COLUMNS,
+    }
+    return Summary.from_statistics(groups.size(), **figures | changes)
+
+
+@from_summaries
+def test_published_figures(name, iris):
+    assert_same(run(name, published(iris), groups=None), run(name, iris))
+
+
+def test_means_are_needed_only_by_tests_of_means(iris):
+    summary = published(iris, means=None)
+    for name in ("box_m", "repeated_sphericity", "independence"):
+        assert_same(run(name, summary, groups=None), run(name, iris))
+    for name in ("manova", "equal_populations", "compound_symmetry"):
+        with pytest.raises(ValueError, match="means="):
+            run(name, summary, groups=None)
+    with pytest.raises(ValueError, match="without their means"):
+        summary.merge(summary)
+    assert summary.merge(published(iris, means=None, labels=list("abc"))).sizes.tolist() == [50] * 6
+
+
+def test_short_forms_of_published_figures(iris):
+    rows = iris[COLUMNS]
+    assert_same(
+        boxlit.sphericity(Summary.from_statistics(150, covariances=rows.cov())),
+        boxlit.sphericity(rows),
+    )
+    groups = iris.groupby("species").sepal_length
+    variances = Summary.from_statistics(
+        groups.size(), covariances=groups.var(), means=groups.mean()
+    )
+    assert_same(boxlit.bartlett(variances), run("bartlett", iris))
+    assert_allclose(variances.covariances.ravel(), groups.var())
+    assert "150 rows in 3 group" in repr(variances)
+
+
+def test_labelled_figures_are_matched_by_name(iris):
+    first, second = iris[COLUMNS][:50], iris[COLUMNS][50:100]
+    summary = Summary.from_statistics(
+        [50, 50], covariances=[first.cov(), second[COLUMNS[::-1]].cov()]
+    )
+    assert summary.columns == tuple(COLUMNS)
+    assert_same(boxlit.box_m(summary), boxlit.box_m(first, second))
+
+
+@pytest.mark.parametrize(
+    ("sizes", "options", "reason"),
+    [
+        ([9.5, 9], {}, "whole numbers"),
+        ([9, 9, 9], {}, "covariances must"),
+        ([9, 9], {"means": [1, 2, 3]}, "means must"),
+        ([9, 9], {"labels": ["a", "a"]}, "distinct labels"),
+        (
+            [9, 9],
+            {"covariances": [np.eye(2), [[1, 2], [2, 1]]]},
+            "group 1 is not positive definite",
+        ),
+        (
+            [9, 9],
+            {"covariances": [np.eye(2), [[1, 2], [2, 4]]]},
+            "column 1 is a linear combination",
+        ),
+        ([9, 2], {}, "needs at least 3"),
+    ],
+)
+def test_bad_published_figures(sizes, options, reason):
+    with pytest.raises(ValueError, match=reason):
+        boxlit.box_m(Summary.from_statistics(sizes, **{"covariances": [np.eye(2)] * 2} | options))
+
+
+@from_summaries
+@pytest.mark.parametrize("shift", [0, 1e9])
+def test_chunks_in_any_order(name, iris, shift):
+    table = iris.assign(**iris[COLUMNS] + shift * (not name.endswith("symmetry")))
+    table.loc[3, "sepal_length"] = np.nan
+    cuts = [0, 0, 1, 3, 4, 60, 61, 149, 150]
+    chunks = [table[a:b] for a, b in pairwise(cuts)]
+    merged = reduce(Summary.merge, [summarize(chunk, groups="species") for chunk in chunks[::-1]])
+    expected = run(name, table)
+    for result in (run(name, merged, groups=None), run(name, iter(chunks))):
+        assert_same(result, expected)
+        assert (result.group_sizes, result.n_dropped) == (expected.group_sizes, 1)
+
+
+@from_summaries
+def test_dask_frames(name, iris):
+    assert_same(run(name, dd.from_pandas(iris, npartitions=7)), run(name, iris))
+
+
+def test_other_dask_collections_are_refused(iris):
+    with pytest.raises(ValueError, match="data frame"):
+        boxlit.sphericity(dd.from_pandas(iris[COLUMNS], npartitions=2).to_dask_array())
+
+
+def test_regressions_from_a_merged_summary(iris):
+    table = iris.assign(one=1.0)
+    merged = summarize(table[::2], groups="species").merge(
+        summarize(table[1::2].iloc[:, ::-1], groups="species")
+    )
+    options = {"columns": COLUMNS[1:], "design": ["one", "sepal_length"], "contrast": [0, 1]}
+    assert_same(
+        boxlit.linear_hypothesis(merged, **options), boxlit.linear_hypothesis(table, **options)
+    )
+    options = {"columns": COLUMNS[1:], "covariates": "sepal_length"}
+    assert_same(boxlit.manova(merged, **options), boxlit.manova(table, groups="species", **options))
+
+
+def test_summaries_of_different_columns_do_not_merge(iris):
+    with pytest.raises(ValueError, match="same columns"):
+        summarize(iris, columns=COLUMNS).merge(summarize(iris, columns=COLUMNS[:2]))
+
+
+def test_a_million_rows_in_chunks_and_in_little_memory():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(1e6, size=(10**6, 3)), columns=list("abc"))
+    frame["g"] = pd.Categorical.from_codes(rng.integers(4, size=10**6), list("wxyz"))
+    tracemalloc.start()
+    whole = boxlit.equal_populations(frame, groups="g")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < frame.memory_usage().sum()
+    assert_same(boxlit.equal_populations(dd.from_pandas(frame, npartitions=9), groups="g"), whole)
