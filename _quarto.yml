@@ -1,0 +1,86 @@
+# The same chapters as nbs/_toc.yml, for Quarto. Jupyter Book is the renderer we test.
+project:
+  type: website
+  render:
+    - nbs/**/*.ipynb
+    - nbs/**/*.md
+
+execute:
+  enabled: true
+
+website:
+  title: boxlit
+  sidebar:
+    contents:
+      - nbs/index.ipynb
+      - section: Using it
+        contents:
+          - nbs/guide/first_steps.ipynb
+          - nbs/guide/which_test.ipynb
+          - nbs/guide/examples.ipynb
+          - nbs/plots.ipynb
+          - nbs/guide/non_normal.ipynb
+          - nbs/guide/scale.ipynb
+          - nbs/guide/accuracy.ipynb
+      - section: The theory
+        contents:
+          - nbs/theory/moments.ipynb
+          - nbs/theory/stirling.ipynb
+          - nbs/theory/expansion.ipynb
+          - nbs/theory/approximations.ipynb
+          - nbs/theory/series.ipynb
+          - nbs/theory/inversion.ipynb
+          - nbs/theory/quantiles.ipynb
+          - nbs/theory/many_points.ipynb
+          - nbs/theory/validity.ipynb
+          - nbs/theory/distribution.ipynb
+      - section: The criteria
+        contents:
+          - nbs/criteria/likelihood.ipynb
+          - nbs/criteria/equal_covariances.ipynb
+          - nbs/criteria/patterns.ipynb
+          - nbs/criteria/independence.ipynb
+          - nbs/criteria/linear_hypothesis.ipynb
+          - nbs/criteria/sphericity.ipynb
+          - nbs/criteria/repeated_measures.ipynb
+          - nbs/criteria/symmetry.ipynb
+          - nbs/criteria/equal_populations.ipynb
+          - nbs/criteria/given_covariance.ipynb
+          - nbs/null.ipynb
+          - nbs/criteria/kurtosis.ipynb
+          - nbs/criteria/bootstrap.ipynb
+          - nbs/theory/log_determinant.ipynb
+      - section: The five papers
+        contents:
+          - nbs/papers/ledger.ipynb
+          - nbs/papers/second_routes.ipynb
+          - nbs/papers/hartley.ipynb
+          - nbs/papers/wald_brookner_exact.ipynb
+          - nbs/papers/wald_brookner_series.ipynb
+          - nbs/papers/box_covariances.ipynb
+          - nbs/papers/box_rivals.ipynb
+          - nbs/papers/box_tables.ipynb
+          - nbs/papers/box_independence.ipynb
+          - nbs/papers/roy.ipynb
+          - nbs/papers/gleser_olkin.ipynb
+          - nbs/papers/errata.ipynb
+      - section: From tables to summaries
+        contents:
+          - nbs/data/columns.ipynb
+          - nbs/data/samples.ipynb
+          - nbs/data/summary.ipynb
+          - nbs/data/reading.ipynb
+          - nbs/data/scatter.ipynb
+          - nbs/data/long_form.ipynb
+          - nbs/data/result.ipynb
+          - nbs/data/examples.ipynb
+      - section: Reference
+        contents:
+          - nbs/guide/reference.ipynb
+          - nbs/bibliography.md
+          - nbs/guide/contributing.md
+          - nbs/criteria/equal_means.ipynb
+          - nbs/api.ipynb
+          - nbs/command.ipynb
+          - nbs/theory/caution.ipynb
+          - nbs/book.ipynb
