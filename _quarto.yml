@@ -68,6 +68,7 @@ website:
         contents:
           - nbs/data/columns.ipynb
           - nbs/data/samples.ipynb
+          - nbs/data/published.ipynb
           - nbs/data/summary.ipynb
           - nbs/data/reading.ipynb
           - nbs/data/scatter.ipynb

@@ -16,7 +16,8 @@ from matplotlib.axes import Axes
 
 from boxlit.data.columns import Array, positions
 from boxlit.data.result import Result, format_pvalue
-from boxlit.data.scatter import each_group, stacked
+from boxlit.data.samples import as_names
+from boxlit.data.scatter import Scatter, each_group, stacked
 from boxlit.data.summary import lengths, triangular
 from boxlit.theory.log_determinant import log_determinant_points
 
@@ -37,6 +38,15 @@ def figure(columns: int = 1, rows: int = 1) -> Any:
 
 def _text(label: Any) -> str:
     return str(label).replace("$", r"\$")
+
+
+def _groups(result: Result) -> Scatter:
+    _single(result)
+    if result._summary.role == "design":
+        raise ValueError(
+            "a linear hypothesis has no groups to draw. Use the result of box_m or manova."
+        )
+    return each_group(result._summary)
 
 
 def _single(result: Result) -> None:
@@ -67,7 +77,7 @@ def null_density(
     ax.fill_between(
         grid, density, where=grid >= observed, color=COLOURS[0], alpha=0.25, linewidth=0
     )
-    for i, method in enumerate(methods, start=1):
+    for i, method in enumerate([methods] if isinstance(methods, str) else methods, start=1):
         name = "χ²" if method == "chi2" else method
         ax.plot(grid, law.pdf(grid, method), DASHES[i % 4], color=COLOURS[i % 7], label=name)
     label = f"observed M = {observed:.4g}{'' if shown else ', off the scale'}"
@@ -86,10 +96,10 @@ def log_determinants(result: Result, *, level: float = 0.95, ax: Axes | None = N
 
     `level` is the confidence of each interval by itself. Shown in "Pictures".
     """
-    _single(result)
+    groups = _groups(result)
     if not 0 < level <= 0.99999:
         raise ValueError(f"level must be between 0 and 0.99999, not {level}")
-    groups, labels = each_group(result._summary), [*map(_text, result._summary.labels)]
+    labels = [*map(_text, result._summary.labels)]
     roots, dfs, p = list(groups.root), groups.df.tolist(), groups.root.shape[-1]
     if len(labels) > 1:
         roots, dfs, labels = [*roots, stacked(groups.root)], [*dfs, sum(dfs)], [*labels, "pooled"]
@@ -118,12 +128,13 @@ def ellipses(
     `columns` names two variables, by default the first two. Each ellipse would hold the share
     `level` of a normal population with that covariance matrix. Shown in "Pictures".
     """
-    _single(result)
-    summary = result._summary
-    pair = positions(summary.variables[:2] if columns is None else columns, summary.variables)
+    groups, summary = _groups(result), result._summary
+    pair = positions(
+        summary.variables[:2] if columns is None else as_names(columns), summary.variables
+    )
     if len(pair) != 2 or not 0 < level < 1:
         raise ValueError("ellipses need two columns, and a level between 0 and 1")
-    groups, ax = each_group(summary), ax or figure()
+    ax = ax or figure()
     angles = np.linspace(0, 2 * math.pi, 201)
     circle = math.sqrt(-2 * math.log1p(-level)) * np.column_stack([np.cos(angles), np.sin(angles)])
     roots = groups.root[..., pair]

@@ -21,6 +21,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   local_extensions:
     directives: _ext/
+    housekeeping: _ext/
   config:
     myst_heading_anchors: 3
     nb_execution_show_tb: true

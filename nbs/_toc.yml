@@ -34,7 +34,7 @@ parts:
       - file: criteria/symmetry
       - file: criteria/equal_populations
       - file: criteria/given_covariance
-      - file: null
+      - file: "null"
       - file: criteria/kurtosis
       - file: criteria/bootstrap
       - file: theory/log_determinant
@@ -56,6 +56,7 @@ parts:
     chapters:
       - file: data/columns
       - file: data/samples
+      - file: data/published
       - file: data/summary
       - file: data/reading
       - file: data/scatter

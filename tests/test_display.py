@@ -31,6 +31,7 @@ def test_every_result_unpacks_serialises_and_prints(name, iris):
     assert type(pvalue) is type(statistic) is float
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
     for text in (repr(result), result._repr_html_()):
+        assert "sepal_length" in text
         assert (
             "Hypothesis" in text and "normal" in text and format_pvalue(result.log_pvalue) in text
         )
@@ -88,6 +89,8 @@ def test_the_density_picture(iris):
     assert_allclose(exact.get_ydata(), result.null.pdf(exact.get_xdata()))
     assert_allclose(chi2.get_ydata(), result.null.pdf(chi2.get_xdata(), "chi2"))
     assert observed.get_xdata()[0] == result.statistic
+    far = plots.null_density(run("manova", iris), methods="rao")
+    assert "off the scale" in far.get_legend_handles_labels()[1][-1]
 
 
 def test_the_interval_for_one_variable_is_that_for_a_variance(iris):
@@ -126,6 +129,7 @@ def test_what_the_pictures_refuse(iris):
         (lambda: plots.log_determinants(result, level=95), "level"),
         (lambda: plots.ellipses(run("bartlett", iris)), "two columns"),
         (lambda: plots.pattern(result), "ellipses"),
+        (lambda: plots.ellipses(run("linear_hypothesis", iris)), "no groups"),
         (lambda: plots.pattern(run("sphericity", iris), ax=plt.gca()), "pair"),
     ]:
         with pytest.raises(ValueError, match=reason):

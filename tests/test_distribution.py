@@ -105,12 +105,25 @@ def test_the_three_kinds_of_f():
     [
         *((null.equal_covariances([1.01] * 2, 2), method) for method in METHODS[1:]),
         (null.wilks_lambda(5, 1.5, 4.001), "rao"),
+        (null.wilks_lambda(3, 0.5, 9), "rao"),
+        (BoxDistribution(0.1, 0.5, 0.1, 1), "chi2"),
     ],
 )
 def test_an_approximation_that_does_not_exist_points_to_exact(law, method):
     with pytest.raises(ValueError, match="method='exact'"):
         law.sf(3, method=method)
     assert 0 < law.sf(law.mean()) < 1
+
+
+@pytest.mark.parametrize(("p", "q"), [(1, 2), (2, 1), (1, 0.5), (2, 0.5), (2, 7), (6, 2)])
+def test_where_raos_f_is_exact(p, q):
+    law = null.wilks_lambda(p, q, 9)
+    assert_allclose(law.logsf([1, 50], method="rao"), law.logsf([1, 50]), rtol=1e-11)
+
+
+def test_a_long_series_keeps_its_digits():
+    law = null.wilks_lambda(4, 4, 6)  # a case in which it converges
+    assert_allclose(law.sf(50, method="series", n_omega=80), law.sf(50), rtol=1e-12)
 
 
 def test_the_series_takes_any_scale():
@@ -124,6 +137,7 @@ def test_the_series_takes_any_scale():
         (null.equal_covariances([10] * 5, 10), 500, {}),
         (WILKS, 25, {"rho": 1, "n_terms": 2}),
         (WILKS, 3000, {}),
+        (null.wilks_lambda(3, 5, 3), null.wilks_lambda(3, 5, 3).isf(0.01), {}),
     ],
 )
 def test_the_series_warns_when_it_has_not_settled(law, m, options):
@@ -167,6 +181,12 @@ def test_a_distribution_that_is_not_a_sum_of_jumps_is_accepted():
 def test_a_cancelled_pole_is_seen_through():
     law = BoxDistribution([10], [-1], [5, 5], [-0.5, 1])
     assert_allclose(law.logsf([3, 1e6]), [-1.5, -5e5], rtol=1e-12)
+
+
+def test_independent_criteria_combine():
+    exponential = null.wilks_lambda(1, 2, 8)
+    total = exponential.combine(exponential, exponential)
+    assert_allclose(total.sf([1, 90]), stats.gamma(3, scale=2.5).sf([1, 90]), rtol=1e-12)
 
 
 def test_only_a_real_factor_can_be_removed():

@@ -115,6 +115,7 @@ def test_many_points_equal_one_at_a_time(law):
 
 
 def test_many_copies_of_a_few_points():
+    assert set(null.sphericity(9, 3).sf([2.0] * 400)) == {null.sphericity(9, 3).sf(2.0)}
     law, m = null.sphericity(9, 3), np.repeat([0.0, 2.0, 2.0 + 1e-12, 30.0], 400)
     assert_allclose(law.sf(m), np.repeat(law.sf(m[::400]), 400), rtol=1e-12)
 

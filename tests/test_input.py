@@ -179,3 +179,45 @@ def test_blocks_by_name_or_by_size(iris):
 def test_a_labelled_sigma_is_matched_by_name(iris):
     sigma = iris[COLUMNS].cov().iloc[::-1, ::-1]
     assert boxlit.given_covariance(iris, columns=COLUMNS, sigma=sigma).statistic < 1e-20
+
+
+def test_a_series_that_only_shares_a_name_does_not_displace_its_column(iris):
+    rows, long = iris[COLUMNS], iris.sepal_length > 6
+    assert boxlit.sphericity(rows, groups=long).variables == tuple(COLUMNS)
+    assert boxlit.manova(iris, groups="species", covariates=iris.sepal_length**2).df == 8
+    assert boxlit.manova(rows.to_numpy(), groups=pd.Series(iris.species.to_numpy(), name=0)).df == 8
+    assert boxlit.box_m(rows, groups=pd.DataFrame({"name": iris.species})).df == 20
+
+
+def test_ways_of_giving_several_columns_a_role(iris):
+    expected = boxlit.manova(iris, groups="species", covariates=COLUMNS[:2])
+    for covariates in (iris.columns[1:3], iris[COLUMNS[:2]]):
+        assert_same(boxlit.manova(iris, groups="species", covariates=covariates), expected)
+    cells = boxlit.manova(iris[COLUMNS], groups=[iris.species, iris.sepal_width > 3])
+    assert len(cells.group_sizes) == 6
+    assert "sepal_length, sepal_width" in repr(expected).split("Covariates")[1]
+
+
+def test_numbered_columns_are_matched_by_number(iris):
+    frame = pd.DataFrame(iris[COLUMNS].to_numpy())
+    backwards = frame[[3, 2, 1, 0]]
+    assert boxlit.given_covariance(backwards, sigma=frame.cov()).statistic < 1e-20
+    assert boxlit.box_m(frame, backwards).statistic < 1e-20
+
+
+def test_a_labelled_contrast_is_matched_by_name(iris):
+    table, options = iris.assign(one=1), {"columns": COLUMNS[1:]}
+    names = ["one", "sepal_length"]
+    expected = boxlit.linear_hypothesis(table, design=names, contrast=[0, 1], **options)
+    slope = pd.Series({"sepal_length": 1, "one": 0})
+    for contrast in (slope, slope.to_frame().T, {"sepal_length": 1}):
+        for data, design in [(table, names), (iris[COLUMNS[1:]], table[names])]:
+            assert_same(
+                boxlit.linear_hypothesis(data, design=design, contrast=contrast, **options),
+                expected,
+            )
+
+
+def test_an_arrow_table(iris):
+    table = pytest.importorskip("pyarrow").table(iris.to_dict("list"))
+    assert_same(run("box_m", table), run("box_m", iris))

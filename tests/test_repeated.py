@@ -92,6 +92,7 @@ def test_huynh_feldt_is_capped_and_follows_lecoutre():
         (LONG.assign(arm=LONG.hour), OPTIONS, "more than one group"),
         (LONG.assign(age=30), OPTIONS, "one column of measurements"),
         (LONG.assign(score=np.inf), OPTIONS, "'score' holds inf"),
+        (LONG.assign(score=LONG.score.mask(LONG.hour == 2)), OPTIONS, "nobody is measured at"),
         (LONG[:0], OPTIONS, "no rows"),
         (LONG, OPTIONS | {"within": None}, "names the column"),
         (LONG, OPTIONS | {"effect": None}, "'phase', 'hour'"),
@@ -116,3 +117,23 @@ def test_refusals(data, options, reason):
 def test_long_form_takes_one_table():
     with pytest.raises(ValueError, match="one table"):
         repeated_sphericity(LONG, LONG, subject="id", within="hour")
+
+
+def test_within_must_agree_with_a_multiindex():
+    columns = pd.MultiIndex.from_product([list("ABC"), [1, 2, 3]], names=["phase", "hour"])
+    frame, within = pd.DataFrame(WIDE[:, :9], columns=columns), {"phase": 3, "hour": 3}
+    expected = repeated_sphericity(WIDE[:, :9], within=within, effect="phase")
+    assert_same(repeated_sphericity(frame, within=within, effect="phase"), expected)
+    for table, factors in [
+        (frame, {"hour": 3, "phase": 3}),
+        (frame.sort_index(axis=1, level=1), within),
+    ]:
+        with pytest.raises(ValueError, match="order of the columns' levels"):
+            repeated_sphericity(table, within=factors, effect="phase")
+
+
+def test_a_total_is_found_in_one_member_of_a_stack():
+    stack = np.array([WIDE[:, :4], WIDE[:, 4:8], WIDE[:, 8:] - WIDE[:, 8:9]])
+    stack[1, :, 3] = stack[1, :, :3].sum(axis=1)
+    with pytest.warns(RuntimeWarning, match="column 3 is a linear combination of 0, 1, 2"):
+        assert np.isnan(repeated_sphericity(stack).epsilon_gg).tolist() == [False, True, False]

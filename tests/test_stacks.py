@@ -74,6 +74,13 @@ def test_a_member_that_loses_a_whole_group():
         assert np.isnan(call("manova", stack).pvalue).tolist() == [False, False, True]
 
 
+def test_a_member_that_loses_too_many_rows():
+    stack = np.random.default_rng(2).normal(size=(3, 30, 4))
+    stack[1, 3:] = np.nan
+    with pytest.warns(RuntimeWarning, match="3 complete rows, and need at least 5"):
+        assert np.isnan(boxlit.sphericity(stack).pvalue).tolist() == [False, True, False]
+
+
 def test_a_stack_with_no_sound_member_is_an_error():
     with pytest.raises(ValueError, match="constant"):
         call("box_m", np.zeros((3, 30, 4)))
@@ -117,7 +124,9 @@ def test_many_features_at_any_scale_and_place(share_far):
     for y in (a, b):
         y[:100] *= 2.0**600
         y[100:150] *= 2.0**-600
-    assert_allclose(boxlit.bartlett(a, b, axis=1).pvalue[::37], expected, rtol=1e-10)
+    result = boxlit.bartlett(a, b, axis=1)
+    assert_allclose(result.pvalue[::37], expected, rtol=1e-10)
+    assert f"{result.pvalue.min():.4g}" in repr(result)
 
 
 def test_the_warning_names_a_tables_columns():
@@ -127,4 +136,5 @@ def test_the_warning_names_a_tables_columns():
     genes["brca"] = 0.1
     with pytest.warns(RuntimeWarning, match="NaN: 'brca'"):
         result = boxlit.bartlett(genes, groups=LABELS)
+    assert result.variables == ("abl", "brca", "cftr") and "brca: nan" in repr(result)
     assert_allclose(result.pvalue[2], boxlit.bartlett(genes.cftr, groups=LABELS).pvalue, rtol=1e-12)

@@ -44,7 +44,10 @@ def test_means_are_needed_only_by_tests_of_means(iris):
             run(name, summary, groups=None)
     with pytest.raises(ValueError, match="without their means"):
         summary.merge(summary)
-    assert summary.merge(published(iris, means=None, labels=list("abc"))).sizes.tolist() == [50] * 6
+    assert (
+        summary.merge(published(iris.assign(species=iris.species + "?"), means=None)).sizes.tolist()
+        == [50] * 6
+    )
 
 
 def test_short_forms_of_published_figures(iris):
@@ -88,6 +91,10 @@ def test_labelled_figures_are_matched_by_name(iris):
             {"covariances": [np.eye(2), [[1, 2], [2, 4]]]},
             "column 1 is a linear combination",
         ),
+        ([1e19, 9], {}, "whole numbers"),
+        ([9, 9], {"means": [[1], [2]]}, "2 entries"),
+        ([9, 9], {"means": [[1, np.nan], [2, 3]]}, "finite"),
+        ({"a": 9, "b": 9}, {"means": {"a": [1, 2], "c": [3, 4]}}, "labelled 'a', 'c'"),
         ([9, 2], {}, "needs at least 3"),
     ],
 )
@@ -148,3 +155,25 @@ def test_a_million_rows_in_chunks_and_in_little_memory():
     tracemalloc.stop()
     assert peak < frame.memory_usage().sum()
     assert_same(boxlit.equal_populations(dd.from_pandas(frame, npartitions=9), groups="g"), whole)
+
+
+def test_figures_from_pandas_are_matched_by_group_and_by_column(iris):
+    table = iris[20:140]
+    groups, sizes = table.groupby("species"), table.species.value_counts()
+    assert list(sizes.index) != list(groups.groups)
+    summary = Summary.from_statistics(
+        sizes, covariances=groups.cov(), means=groups.mean().iloc[::-1, ::-1]
+    )
+    assert_same(
+        boxlit.equal_populations(summary), boxlit.equal_populations(table, groups="species")
+    )
+    assert boxlit.box_m(summary).group_sizes == sizes.to_dict()
+
+    rows = table[COLUMNS]
+    one = Summary.from_statistics(
+        120, covariances=rows.cov()[::-1], means=rows.mean().sort_values()
+    )
+    assert_same(
+        boxlit.compound_symmetry(one, blocks=[2, 2], means=True),
+        boxlit.compound_symmetry(rows, blocks=[2, 2], means=True),
+    )

@@ -8,7 +8,7 @@ __all__ = ['Statistic', 'MAX_RESAMPLES', 'resampled', 'Resampling', 'bootstrap']
 # %% ../../nbs/criteria/bootstrap.ipynb #e3abfe95
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Any
@@ -72,7 +72,10 @@ def _with_progress(batches: Iterator[Array], total: int, progress: bool | None) 
 
 
 def bootstrap(
-    result: Result, groups: list[Array], statistic: Statistic, options: Resampling
+    result: Result,
+    pieces: Iterator[tuple[Hashable, Array]],
+    statistic: Statistic,
+    options: Resampling,
 ) -> Result:
     """`result` with its p-value replaced by that of the bootstrap."""
     n = options.n_resamples
@@ -80,6 +83,10 @@ def bootstrap(
         raise ValueError(
             f"n_resamples must be a whole number from 1 to {MAX_RESAMPLES:,}, not {n!r}"
         )
+    found: dict[Hashable, list[Array]] = {label: [] for label in result.group_sizes}
+    for label, rows in pieces:
+        found[label].append(rows)
+    groups = [np.concatenate(parts) for parts in found.values()]
     batches = resampled(groups, statistic, n, np.random.default_rng(options.rng))
     larger = singular = 0
     for values in _with_progress(batches, n, options.progress):

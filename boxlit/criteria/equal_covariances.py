@@ -54,7 +54,7 @@ def _compare(
     hypothesis: Hypothesis, request: Request, method: str, resampling: Resampling
 ) -> Result:
     check_method(method, (*METHODS, "bootstrap"))
-    rows = request.rows("the bootstrap") if method == "bootstrap" else None
+    rows = request.pieces("the bootstrap") if method == "bootstrap" else None
     summary = read(request, least_groups=2)
     p = len(summary.variables)
     if request.univariate and p > 1:

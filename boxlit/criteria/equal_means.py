@@ -32,8 +32,8 @@ def equal_means(
     data: Any, *, columns: Any = None, method: str = "exact", nan_policy: str = "omit"
 ) -> Result:
     """Wilks' test that the variables of one sample have equal means, given compound symmetry."""
-    summary = read(Request([data], None, columns, None, nan_policy))
-    scatter, p = pooled(summary), count("the number of columns", len(summary.variables), least=2)
+    summary = read(Request([data], None, columns, None, nan_policy), least_variables=2)
+    scatter, p = pooled(summary), len(summary.variables)
     if len(summary.labels) > 1:
         raise ValueError("this test is for one sample, and the summary has several groups")
     contrasts, column = helmert(p)[:, 1:], (*scatter.df.shape, -1, 1)

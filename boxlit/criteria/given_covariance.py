@@ -14,10 +14,11 @@ import numpy as np
 
 from .likelihood import Hypothesis, conclude, divergence
 from ..data.columns import Array
+from ..data.published import matrix_by_name
 from ..data.reading import Request, read
 from ..data.result import Result
 from ..data.scatter import is_singular, pooled
-from ..data.summary import by_name, covariance_root, lengths
+from ..data.summary import covariance_root, lengths
 from ..theory.distribution import BoxDistribution
 from ..theory.moments import determinant_terms, gamma_terms
 
@@ -29,10 +30,7 @@ def given_covariance_null(df: float, p: int) -> BoxDistribution:
 # %% ../../nbs/criteria/given_covariance.ipynb #09b031d7
 def _root_of(sigma: Any, names: Sequence[Hashable]) -> Array:
     """The root of the hypothesised matrix. A labelled frame is matched to the columns by name."""
-    matrix, p = np.atleast_2d(np.asarray(by_name(sigma, names), dtype=float)), len(names)
-    if matrix.shape != (p, p) or not np.isfinite(matrix).all():
-        raise ValueError(f"sigma must be a finite {p} by {p} matrix; its shape is {matrix.shape}")
-    root = covariance_root(matrix, "sigma")
+    root = covariance_root(matrix_by_name("sigma", sigma, names), "sigma")
     if is_singular(root, 1e-7 * lengths(root)):
         raise ValueError("sigma is singular, and must be positive definite")
     return root

@@ -45,11 +45,12 @@ def independence(
 
     `blocks` is a list of sizes, or of lists of column names. By default each variable is a
     block, which is Bartlett's test of a correlation matrix. The means of `groups` and a common
-    regression on `covariates` are removed first. With two blocks, `method` may be "rao". The
-    other arguments are those of `box_m`. Derived in "Independence".
+    regression on `covariates` are removed first. Separate arguments are groups of rows, not
+    blocks. With two blocks, `method` may be "rao". The other arguments are those of `box_m`.
+    Derived in "Independence".
     """
     columns, blocks = block_columns(blocks, columns)
-    summary = read(Request(data, groups, columns, covariates, nan_policy))
+    summary = read(Request(data, groups, columns, covariates, nan_policy), least_variables=2)
     p = len(summary.variables)
     sizes = [1] * p if blocks is None else block_sizes(blocks, p)
     scatter = pooled(summary)

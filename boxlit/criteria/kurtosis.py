@@ -15,7 +15,7 @@ from scipy import special
 
 from .likelihood import whiten
 from ..data.reading import Request, read
-from ..data.result import Report, format_pvalue, rows_line
+from ..data.result import Report, format_pvalue, names_line, rows_line
 from ..data.scatter import each_group
 
 # %% ../../nbs/criteria/kurtosis.ipynb #f35144c1
@@ -41,17 +41,18 @@ class KurtosisResult(Report):
     nobs: int
     n_dropped: int
     group_sizes: dict[Hashable, int]
+    variables: tuple[Hashable, ...]
     test: str = "Mardia's kurtosis test"
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain numbers and text."""
-        return vars(self) | {
-            "group_sizes": {str(label): n for label, n in self.group_sizes.items()}
-        }
+        sizes = {str(label): n for label, n in self.group_sizes.items()}
+        return vars(self) | {"group_sizes": sizes, "variables": [*map(str, self.variables)]}
 
     def _content(self) -> tuple[list[tuple[str, str]], list[str]]:
         lines = [
             ("Hypothesis", "the tails are as heavy as those of normal data"),
+            ("Variables", names_line(self.variables)),
             ("Rows", rows_line(self.group_sizes, self.n_dropped)),
             ("Kurtosis", f"b = {self.kurtosis:.5g}, against {self.expected:.5g} for normal data"),
             ("Statistic", f"z = {self.statistic:.4g}"),
@@ -72,15 +73,18 @@ def mardia_kurtosis(
     Explained in "Mardia's kurtosis".
     """
     request = Request(data, groups, columns, None, nan_policy)
-    samples, summary = request.rows("Mardia's test"), read(request)
-    total, p = int(summary.sizes.sum()), len(summary.columns)
+    pieces, summary = request.pieces("Mardia's test"), read(request)
+    sizes = dict(zip(summary.labels, summary.sizes.tolist(), strict=True))
+    total, p, roots = sum(sizes.values()), len(summary.columns), each_group(summary).root
+    places = {label: g for g, label in enumerate(sizes)}
     kurtosis = expected = variance = 0.0
-    parts = zip(samples, summary.origins, summary.offsets, each_group(summary).root, strict=True)
-    for rows, origin, offset, root in parts:
-        n = len(rows)
-        distances = n * (whiten(rows - origin - offset, root) ** 2).sum(axis=1)
-        mean, spread = kurtosis_moments(n, p)
+    for label, rows in pieces:
+        g = places[label]
+        standard = whiten(rows - summary.origins[g] - summary.offsets[g], roots[g])
+        distances = sizes[label] * (standard**2).sum(axis=1)
         kurtosis += float(distances @ distances) / total
+    for n in sizes.values():
+        mean, spread = kurtosis_moments(n, p)
         expected += n / total * mean
         variance += (n / total) ** 2 * spread
     if variance <= 0:
@@ -89,7 +93,6 @@ def mardia_kurtosis(
         )
     z = (kurtosis - expected) / math.sqrt(variance)
     log_pvalue = math.log(2) + float(special.log_ndtr(-abs(z)))
-    sizes = dict(zip(summary.labels, summary.sizes.tolist(), strict=True))
     return KurtosisResult(
         z,
         math.exp(log_pvalue),
@@ -99,4 +102,5 @@ def mardia_kurtosis(
         total,
         int(summary.n_dropped),
         sizes,
+        summary.columns,
     )

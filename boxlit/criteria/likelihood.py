@@ -61,8 +61,8 @@ def degrees(name: str, value: Any, p: int) -> float:
     """`value` as degrees of freedom enough for p variables."""
     if not (isinstance(value, Real) and p - 1 < float(value) <= MAX_DF):
         raise ValueError(
-            f"{name} must be a number above {p - 1} for {p} variable(s), and at most {MAX_DF:g}, "
-            f"not {value!r:.40}"
+            f"{name} must be a number above {p - 1}{f' for {p} variables' * (p > 1)}, "
+            f"and at most {MAX_DF:g}, not {value!r:.40}"
         )
     return float(value)
 

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['wilks_lambda', 'log_inverse_lambda', 'manova', 'linear_hypothesis']
 
-# %% ../../nbs/criteria/linear_hypothesis.ipynb #785d5936
+# %% ../../nbs/criteria/linear_hypothesis.ipynb #602d1a3c
+from collections.abc import Hashable, Mapping
 from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .likelihood import Hypothesis, conclude, count, degrees, whiten
-from ..data.columns import Array, listing
+from ..data.columns import Array, listing, positions
+from ..data.published import floats, parts_of
 from ..data.reading import Request, read
 from ..data.result import Result
 from ..data.scatter import Scatter, between, pooled
@@ -87,14 +88,29 @@ def manova(
     hypothesis = Hypothesis("MANOVA by Wilks' lambda", words, "Lambda", _ASSUMPTION)
     return _conclude(hypothesis, summary, error, rows, len(summary.labels) - 1, method)
 
-# %% ../../nbs/criteria/linear_hypothesis.ipynb #dd55f15e
-def _constraints(contrast: ArrayLike, summary: Summary) -> Array:
+# %% ../../nbs/criteria/linear_hypothesis.ipynb #b2ed669d
+def _contrast_matrix(contrast: Any, names: tuple[Hashable, ...]) -> Array:
+    """L with its columns in the design's order. Labels are matched, and missing ones are zero."""
+    labels: list[Hashable] = list(getattr(contrast, "columns", ()))
+    if isinstance(contrast, Mapping) or (hasattr(contrast, "iloc") and contrast.ndim == 1):
+        labels, values = parts_of(contrast)
+        contrast = np.transpose(values)
+    matrix = np.atleast_2d(floats("contrast", contrast))
+    labels = [label if label in names else f"design[{label}]" for label in labels]
+    if labels == [f"design[{j}]" for j in range(len(labels))]:
+        return matrix
+    full = np.zeros((len(matrix), len(names)))
+    full[:, positions(labels, names)] = matrix
+    return full
+
+
+def _constraints(contrast: Any, summary: Summary) -> Array:
     """The rows of `contrast` that do not follow from earlier ones."""
     c = summary.covariates
-    matrix = np.atleast_2d(np.asarray(contrast, dtype=float))
-    if matrix.shape[1:] != (c,) or not np.isfinite(matrix).all() or not matrix.any():
+    matrix = _contrast_matrix(contrast, summary.columns[:c])
+    if matrix.shape[1:] != (c,) or not matrix.any():
         raise ValueError(
-            f"contrast must be finite, not all zero, and have a column for each of the "
+            f"contrast must be not all zero, and have a column for each of the "
             f"design's {c}: {listing(summary.columns[:c])}. Its shape is {matrix.shape}."
         )
     unit = matrix / np.maximum(lengths(matrix), 1e-300)
@@ -110,12 +126,12 @@ def linear_hypothesis(
     data: Any,
     *,
     design: Any,
-    contrast: ArrayLike,
+    contrast: Any,
     columns: Any = None,
     method: str = "exact",
     nan_policy: str = "omit",
 ) -> Result:
-    """Wilks' test of L B = 0 in the multivariate regression Y = X B + E.
+    """Wilks' test of L B = 0 in the multivariate regression Y = X B + error.
 
     Parameters
     ----------
@@ -124,7 +140,8 @@ def linear_hypothesis(
     design : array, table, or list of names of columns of `data`
         X, of full column rank. No intercept is added: include a column of ones.
     contrast : array_like
-        L, with a column for each column of X. Redundant rows are ignored.
+        L, with a column for each column of X. Redundant rows are ignored. A dict or pandas
+        object is matched to the design by name.
 
     Notes
     -----

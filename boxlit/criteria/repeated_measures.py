@@ -10,6 +10,7 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..data.columns import Array, listing
 from ..data.long_form import widen
 from ..data.reading import Request, read
 from ..data.result import Result
-from ..data.scatter import is_singular, pooled, stacked
+from ..data.scatter import is_singular, mended, pooled, stacked, why_singular
 from ..data.summary import Summary, lengths, triangular
 
 # %% ../../nbs/criteria/repeated_measures.ipynb #27bee540
@@ -37,6 +38,21 @@ def _factors_of(effect: Any, within: Mapping[Hashable, int]) -> list[str]:
             f"not {effect!r}"
         )
     return parts
+
+
+def _check_levels(within: Any, columns: tuple[Any, ...], level_names: Any) -> None:
+    """If the columns' names spell out their levels, as in a MultiIndex, `within` must agree."""
+    if not within or not all(
+        isinstance(name, tuple) and len(name) == len(within) for name in columns
+    ):
+        return
+    levels = [list(dict.fromkeys(level)) for level in zip(*columns, strict=True)]
+    reordered = set(level_names) == set(within) and list(level_names) != list(within)
+    if reordered or tuple(product(*levels)) != columns or [*map(len, levels)] != [*within.values()]:
+        raise ValueError(
+            f"within= must list the factors in the order of the columns' levels, {listing(columns, 4)}, "
+            "with the last varying fastest"
+        )
 
 
 def effect_contrasts(within: Any, effect: Any, p: int) -> Array:
@@ -61,14 +77,32 @@ def effect_contrasts(within: Any, effect: Any, p: int) -> Array:
     contrasts: Array = reduce(np.kron, parts)
     return contrasts
 
-# %% ../../nbs/criteria/repeated_measures.ipynb #377c1944
-def _refuse_totals(summary: Summary) -> None:
-    if summary.sizes.ndim > 1 or (summary.sizes - 1).sum() < len(summary.columns):
-        return
+# %% ../../nbs/criteria/repeated_measures.ipynb #b00bd057
+def _totals(summary: Summary) -> tuple[Array, str] | None:
+    """Which data sets have a measure that depends on others, and why the first does."""
+    p = len(summary.columns)
+    enough = (summary.sizes - 1).sum(axis=-1) >= p
+    if not enough.any():
+        return None
     root, noise = stacked(summary.roots), lengths(summary.noise)
-    if is_singular(root, noise) and lengths(root.sum(axis=1, keepdims=True))[0] > noise.sum():
-        varying = np.flatnonzero(lengths(root) > noise)
-        pooled(summary._select([summary.columns[j] for j in varying]))
+    if not is_singular(root, noise).any():
+        return None
+    # Lend some variation to each constant column, and to a constant sum, and look again.
+    constant = np.concatenate(
+        [
+            lengths(root) <= noise,
+            lengths(root.sum(-1, keepdims=True)) <= noise.sum(-1, keepdims=True),
+        ],
+        -1,
+    )
+    lent = (
+        np.vstack([np.eye(p), np.ones(p)])
+        * (constant * lengths(root).max(-1, keepdims=True))[..., None]
+    )
+    root, noise = triangular(np.concatenate([root, lent], axis=-2)), noise + 1e-14 * lengths(lent)
+    faulty = np.asarray(enough & is_singular(root, noise))
+    at = np.unravel_index(faulty.argmax(), faulty.shape)
+    return (faulty, why_singular(root[at], noise[at], summary, "")) if faulty.any() else None
 
 
 def _in_contrasts(summary: Summary, contrasts: Array) -> Summary:
@@ -140,9 +174,16 @@ def repeated_sphericity(
             )
     summary = read(Request(data, groups, columns, None, nan_policy))
     contrasts = effect_contrasts(within, effect, len(summary.columns))
-    _refuse_totals(summary)
+    _check_levels(within, summary.columns, getattr(getattr(data[0], "columns", None), "names", ()))
     rotated, d = _in_contrasts(summary, contrasts), contrasts.shape[1]
+    if (totals := _totals(summary)) and totals[0].all():
+        raise ValueError(totals[1])
     scatter = pooled(rotated, contrasts=True)
+    if totals:
+        first = (
+            totals[1] if totals[0].flat[(totals[0] | scatter.faulty).argmax()] else scatter.reason
+        )
+        scatter = mended(scatter.root, scatter.df, 0, totals[0] | scatter.faulty, first)
     fit = fit_pattern(scatter, [Bundle(d, 1)])
     gg, hf = (np.where(scatter.faulty, np.nan, e) for e in epsilons(scatter.root, scatter.df))
     words = (

@@ -38,7 +38,7 @@ def sphericity(
     test of a correlation matrix use `independence`. The means of `groups` are removed first.
     The other arguments are those of `box_m`. Derived in "Sphericity".
     """
-    summary = read(Request(data, groups, columns, None, nan_policy))
+    summary = read(Request(data, groups, columns, None, nan_policy), least_variables=2)
     scatter, p = pooled(summary), len(summary.variables)
     fit = fit_pattern(scatter, [Bundle(p, 1)])
     return conclude(

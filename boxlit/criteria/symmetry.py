@@ -92,7 +92,7 @@ def _symmetry(
     method: str,
 ) -> Result:
     columns, blocks = block_columns(blocks, columns)
-    summary = read(request(columns=columns))
+    summary = read(request(columns=columns), least_variables=2)
     p = len(summary.variables)
     sizes = [p] if blocks is None else block_sizes(blocks, p)
     bundles = pattern[0](sizes, len(summary.labels) if means else 0)

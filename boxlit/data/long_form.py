@@ -65,7 +65,7 @@ def widen(data: Any, subject: Any, within: Any, columns: Any, groups: Any) -> Wi
         raise ValueError(
             "long form needs the whole table in memory; summaries and chunks must be wide"
         )
-    if within is None or isinstance(within, dict):
+    if isinstance(within, dict) or not as_names(within) or not as_names(subject):
         raise ValueError("with subject=, within= names the column or columns that hold the levels")
     table, factors, ids = as_table(data), as_names(within), as_names(subject)
     group_names, grouping = extra_columns(groups, "groups", table)
@@ -97,6 +97,10 @@ def widen(data: Any, subject: Any, within: Any, columns: Any, groups: Any) -> Wi
         (len(names), len(subjects)), np.nan, values.dtype if values.dtype.kind == "f" else float
     )
     wide[cell[placed], who[placed]] = values[placed]
+    if (unmeasured := np.isnan(wide).all(axis=1)).any():
+        raise ValueError(
+            f"nobody is measured at {names[unmeasured.argmax()]!r}. Leave out that level's rows."
+        )
     return Wide(
         dict(zip(names, wide, strict=True)),
         _subject_groups(grouping, who, subjects) if grouping else None,

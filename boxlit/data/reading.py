@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['in_chunks', 'Request', 'summarize', 'read']
 
-# %% ../../nbs/data/reading.ipynb #6837bc7a
-from collections import defaultdict
+# %% ../../nbs/data/reading.ipynb #88982ba7
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -104,6 +104,8 @@ class Request:
             raise ValueError(
                 "pass either one array for each group or a table with groups=, not both"
             )
+        if any(isinstance(data, Summary) or in_chunks(data) for data in self.data):
+            raise ValueError("a summary or chunks must be the only data: join summaries with merge")
         roles = self.groups, self.columns, self.covariates
         if self.univariate:
             samples = [one_variable(data, *roles, self.axis) for data in self.data]
@@ -117,28 +119,38 @@ class Request:
         if len(self.data) == 1 and isinstance(self.data[0], Summary):
             return _from_summary(self.data[0], self)
         if len(self.data) == 1 and in_chunks(self.data[0]):
-            whole = replace(self, univariate=False)
-            return _from_chunks(self.data[0], lambda chunk: replace(whole, data=[chunk]).summary())
+            return _from_chunks(self.data[0], self._chunk_summary)
         samples = self.samples()
         streams = [blocks(sample, label, self.nan_policy) for label, sample in enumerate(samples)]
         first = _summary(samples[0], [next(stream) for stream in streams])
         later = (_summary(samples[0], [block]) for stream in streams for block in stream)
-        return reduce(_merged, later, first)
+        summary = reduce(_merged, later, first)
+        return summary if self.role == summary.role else replace(summary, role=self.role)
 
-    def rows(self, purpose: str) -> list[Array]:
-        """Each group's complete rows, for a procedure that cannot work from a summary."""
+    def _chunk_summary(self, chunk: Any) -> Summary:
+        if isinstance(chunk, tuple | list) and chunk and np.isscalar(chunk[0]):
+            raise ValueError(
+                "an iterator must yield tables. For an iterator of rows, pass list(rows)."
+            )
+        return replace(self, data=[chunk], univariate=False).summary()
+
+    def pieces(self, purpose: str) -> Iterator[tuple[Hashable, Array]]:
+        """Complete rows with their group's label, for a procedure that cannot use a summary."""
         if any(isinstance(data, Summary) or in_chunks(data) for data in self.data):
             raise ValueError(f"{purpose} needs the rows themselves, not a summary or chunks")
-        found: defaultdict[Hashable, list[Array]] = defaultdict(list)
-        for number, sample in enumerate(self.samples()):
-            for block in blocks(sample, number, self.nan_policy):
-                for label, index in block.groups:
-                    values, complete = block.piece(index)
-                    if values.ndim > 2:
-                        raise ValueError(f"{purpose} takes one data set at a time, not a stack")
-                    found[label].append(values.T if complete is None else values.T[complete])
-        groups = (np.concatenate(found[label]) for label in in_order(list(found)))
-        return [rows for rows in groups if len(rows)]
+        samples = self.samples()
+        if any(sample.stacked for sample in samples):
+            raise ValueError(f"{purpose} takes one data set at a time, not a stack")
+
+        def dealt() -> Iterator[tuple[Hashable, Array]]:
+            for number, sample in enumerate(samples):
+                for block in blocks(sample, number, self.nan_policy):
+                    for label, index in block.groups:
+                        values, complete = block.piece(index)
+                        if complete is None or complete.any():
+                            yield label, values.T if complete is None else values.T[complete]
+
+        return dealt()
 
 # %% ../../nbs/data/reading.ipynb #fb561e37
 def _from_summary(summary: Summary, request: Request) -> Summary:
@@ -155,7 +167,9 @@ def _from_summary(summary: Summary, request: Request) -> Summary:
     names = others if request.columns is None else as_names(request.columns)
     if not names:
         raise ValueError("there are no columns to test")
-    return replace(summary._select(covariates + names), covariates=len(covariates))
+    return replace(
+        summary._select(covariates + names), covariates=len(covariates), role=request.role
+    )
 
 
 def _from_chunks(chunks: Any, summarise: Callable[[Any], Summary]) -> Summary:
@@ -198,8 +212,8 @@ def summarize(
     return Request(data, groups, columns, None, nan_policy).summary()
 
 
-def read(request: Request, least_groups: int = 1) -> Summary:
-    """The summary that a test works from, which has rows and enough groups."""
+def read(request: Request, least_groups: int = 1, least_variables: int = 1) -> Summary:
+    """The summary that a test works from, which has rows, and enough groups and variables."""
     summary = request.summary()
     if not summary.labels:
         dropped = np.max(summary.n_dropped, initial=0)
@@ -211,6 +225,18 @@ def read(request: Request, least_groups: int = 1) -> Summary:
         raise ValueError(f"there are no rows to test{why}")
     if not summary.sizes.size:
         raise ValueError("the stack is empty")
+    if len(summary.labels) < len(request.data):
+        empty = next(g for g in range(len(request.data)) if g not in summary.labels)
+        raise ValueError(
+            f"group {empty} has 0 complete rows. Leave it out, or check how it was chosen."
+        )
+    if len(set(map(str, summary.labels))) < len(summary.labels):
+        twice = Counter(map(str, summary.labels)).most_common(1)[0][0]
+        raise ValueError(
+            f"the label {twice} occurs both as a number and as text. Read the labels as one type."
+        )
+    if len(summary.variables) < least_variables:
+        raise ValueError("this test needs two or more variables, as the columns of one table")
     if len(summary.labels) < least_groups:
         raise ValueError(
             "this test compares two or more groups, and there is only one with any rows. "

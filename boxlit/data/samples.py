@@ -6,8 +6,8 @@
 __all__ = ['MAX_VARIABLES', 'BLOCK_ROWS', 'MAX_GROUPS', 'as_names', 'extra_columns', 'Sample', 'choose_columns', 'one_variable',
            'aligned', 'Block', 'check_groups', 'blocks']
 
-# %% ../../nbs/data/samples.ipynb #0373285b
-from collections.abc import Hashable, Iterator, Sequence
+# %% ../../nbs/data/samples.ipynb #09c2c6d4
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,8 @@ from boxlit.data.columns import (
     Table,
     as_array,
     as_table,
+    check_order,
+    index_of,
     label_codes,
     listing,
     numbers,
@@ -36,9 +38,11 @@ def as_names(option: Any) -> list[Hashable]:
 
 
 def _are_names(option: Any, table: Table) -> bool:
-    if isinstance(option, str) or not np.iterable(option):
+    if isinstance(option, str) or not isinstance(option, Collection):
         return True
-    if not isinstance(option, list | tuple):
+    if not (
+        isinstance(option, list | tuple) or hasattr(option, "get_indexer")
+    ):  # or a pandas Index
         return False
     if len(option) != table.rows:
         return len(option) <= len(table.names) and all(
@@ -46,6 +50,28 @@ def _are_names(option: Any, table: Table) -> bool:
         )
     return all(isinstance(item, str) and item in table.names for item in option) and (
         len(set(option)) == len(option)
+    )
+
+
+def _own_table(option: Any, rows: int) -> Table:
+    """Values passed for a role: one column, a table, or a list of columns."""
+    if isinstance(option, list | tuple):
+        if all(isinstance(item, Hashable) for item in option):
+            return Table([None], lambda _: option, len(option))
+        if len(option) != rows and all(np.shape(item) == (rows,) for item in option):
+            return as_table(dict(enumerate(option)))
+    if hasattr(option, "factorize"):
+        return Table(
+            [getattr(option, "name", None)], lambda _: option, len(option), index_of(option)
+        )
+    return as_table(option)
+
+
+def _same_values(first: Any, second: Any) -> bool:
+    (codes, labels), (other_codes, other_labels) = label_codes([first]), label_codes([second])
+    places = {label: place for place, label in enumerate(other_labels)}
+    return np.array_equal(
+        np.array([*(places.get(label, -2) for label in labels), -1])[codes], other_codes
     )
 
 
@@ -57,17 +83,29 @@ def extra_columns(option: Any, role: str, table: Table) -> tuple[list[Hashable],
         names = as_names(option)
         positions(names, table.names)
         return names, [table.fetch(name) for name in names]
-    flat = isinstance(option, list | tuple) and all(isinstance(item, Hashable) for item in option)
-    if hasattr(option, "factorize") or flat:
-        own = Table([0], lambda _: option, len(option))
-    else:
-        own = as_table(option)
-    if own.rows != table.rows:
+    own = _own_table(option, table.rows)
+    if (
+        own.rows != table.rows
+        or (own.stacked and not table.stacked)
+        or (own.stacked and role == "groups")
+    ):
         raise ValueError(
             f"{role} must name columns or have one entry for each of the {table.rows} rows, "
-            f"but has {own.rows}"
+            f"but has {'a stack' if own.stacked else own.rows}"
         )
-    return [f"{role}[{name}]" for name in own.names], [own.fetch(name) for name in own.names]
+    check_order(table.index, own.index, role)
+    columns = [own.fetch(name) for name in own.names]
+
+    def name_for(name: Hashable, column: Any) -> Hashable:
+        """A column of the table keeps its name when it is passed by value."""
+        mine = (
+            isinstance(name, str)
+            and name in table.names
+            and _same_values(column, table.fetch(name))
+        )
+        return name if mine else role if name is None else f"{role}[{name}]"
+
+    return [*map(name_for, own.names, columns)], columns
 
 # %% ../../nbs/data/samples.ipynb #1417c9f6
 MAX_VARIABLES = 5000
@@ -82,6 +120,7 @@ class Sample:
     grouping: list[Any]
     rows: int
     covariates: int
+    stacked: bool = False
     members: tuple[Hashable, ...] = ()
 
 
@@ -92,19 +131,29 @@ def choose_columns(
     group_names, grouping = extra_columns(groups, "groups", table)
     covariate_names, regressors = extra_columns(covariates, role, table)
     taken = group_names + covariate_names
-    if columns is None:  # a column of the table that was passed by value still has that role
-        own = (getattr(option, "name", None) for option in (groups, covariates))
-        taken += [name for name in own if name is not None and name in table.names]
     names = [n for n in table.names if n not in taken] if columns is None else as_names(columns)
     if not names:
         raise ValueError("there are no columns to test")
-    positions(taken + names, table.names + taken)
+    positions(names, table.names)
+    positions(taken + names, taken + names)  # no column has two roles
     if len(set(table.names)) < len(table.names):
         positions([name for name in table.names if name in taken + names], table.names)
     chosen = regressors + [table.fetch(name) for name in names]
-    return Sample(covariate_names + names, chosen, grouping, table.rows, len(regressors))
+    return Sample(
+        covariate_names + names, chosen, grouping, table.rows, len(regressors), table.stacked
+    )
 
-# %% ../../nbs/data/samples.ipynb #9a506557
+# %% ../../nbs/data/samples.ipynb #d2763d06
+def _numeric(sample: Sample) -> list[Array]:
+    columns = [*map(numbers, sample.columns, sample.names)]
+    for name, column in zip(sample.names, columns, strict=True):
+        if column.ndim > 1 and not sample.stacked:
+            raise ValueError(
+                f"column {name!r} has several values in each row. Split it into columns."
+            )
+    return columns
+
+
 def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: int | None) -> Sample:
     """The sample for a univariate test: a single column, which may be a stack."""
     if isinstance(data, np.ndarray | list | tuple) and columns is None:
@@ -118,7 +167,7 @@ def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: in
             return Sample([0], [array], [], len(array), 0)
         if array.ndim > 1 and not any(isinstance(role, int) for role in (groups, covariates)):
             stack = array.ravel() if axis is None else np.moveaxis(array, axis, -1)
-            table = Table(["values"], lambda _: stack, stack.shape[-1])
+            table = Table(["values"], lambda _: stack, stack.shape[-1], stacked=stack.ndim > 1)
             return choose_columns(table, groups, None, covariates)
     if axis not in (0, -1, None) or (axis != 0 and len(as_table(data).names) > 1):
         raise ValueError(f"axis={axis} is for arrays with that axis; a table is read down its rows")
@@ -126,9 +175,16 @@ def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: in
     c = sample.covariates
     if len(sample.names) == c + 1:
         return sample
-    stack = np.array([*map(numbers, sample.columns[c:], sample.names[c:])])
+    if sample.stacked:
+        raise ValueError("for a stack of arrays, leave out columns= and give axis=")
+    each = _numeric(sample)[c:]
+    for column, name in zip(each, sample.names[c:], strict=True):
+        present(column, name)  # refuses an infinity while its column still has a name
+    stack = np.array(each)
     names, members = [*sample.names[:c], "values"], tuple(sample.names[c:])
-    return replace(sample, names=names, columns=[*sample.columns[:c], stack], members=members)
+    return replace(
+        sample, names=names, columns=[*sample.columns[:c], stack], stacked=True, members=members
+    )
 
 # %% ../../nbs/data/samples.ipynb #534b8fe0
 def aligned(samples: Sequence[Sample]) -> list[Sample]:
@@ -137,13 +193,15 @@ def aligned(samples: Sequence[Sample]) -> list[Sample]:
     for number, sample in enumerate(samples[1:], start=1):
         mine, theirs = sample.members or sample.names, first.members or first.names
         unnamed = list(range(len(mine))) in (mine, theirs) or len(mine) == 1
-        if mine == theirs and sample.names == first.names:
-            result.append(sample)
-        elif mine == theirs or (unnamed and len(mine) == len(theirs)):
-            result.append(replace(sample, names=first.names))
+        if mine == theirs:
+            result.append(
+                sample if sample.names == first.names else replace(sample, names=first.names)
+            )
         elif set(mine) == set(theirs) and not first.members:
             columns = [sample.columns[j] for j in positions(theirs, mine)]
             result.append(replace(sample, names=first.names, columns=columns))
+        elif unnamed and len(mine) == len(theirs) and set(mine) != set(theirs):
+            result.append(replace(sample, names=first.names))
         else:
             raise ValueError(
                 f"every group needs the same columns, but group 0 has {listing(theirs)} "
@@ -206,7 +264,7 @@ def _deal(grouping: list[Any], p: int) -> tuple[list[tuple[Hashable, Any]], Arra
 
 # %% ../../nbs/data/samples.ipynb #ce6d9401
 def _block(sample: Sample, label: Hashable, nan_policy: str) -> Block:
-    columns = [*map(numbers, sample.columns, sample.names)]
+    columns = _numeric(sample)
     found = zip(sample.names, map(present, columns, sample.names), strict=True)
     gaps = {f"column {name!r}": mask for name, mask in found if mask is not None}
     groups: list[tuple[Hashable, Any]] = [(label, slice(None))] if sample.rows else []
@@ -216,8 +274,11 @@ def _block(sample: Sample, label: Hashable, nan_policy: str) -> Block:
         if not labelled.all():
             gaps["the group labels"] = labelled
     if gaps and nan_policy == "raise":
+        where, mask = next(iter(gaps.items()))
+        if sample.members and mask.ndim > 1:
+            where = f"column {sample.members[mask.all(axis=-1).argmin()]!r}"
         raise ValueError(
-            f"there are blanks in {next(iter(gaps))}. nan_policy='omit' drops the rows that have them."
+            f"there are blanks in {where}. nan_policy='omit' drops the rows that have them."
         )
     complete, n_dropped = None, 0
     if gaps:

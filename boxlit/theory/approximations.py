@@ -86,7 +86,7 @@ class PearsonCurve:
 
     def __call__(self, m: Floats) -> Floats:
         logs = np.full((2, m.size), -np.inf)
-        inside = m / self.c > -1
+        inside = (self.c > 0) | (m < -self.c)
         stretch = np.log1p(m[inside] / self.c)
         beta = beta_terms(self.f2 / 2, self.f1 / 2)
         logs[:, inside] = interpolate(lambda points: invert(beta, points), self.f2 * abs(stretch))
@@ -108,7 +108,10 @@ def box_f(terms: GammaTerms) -> Evaluate:
 # %% ../../nbs/theory/approximations.ipynb #971263d6
 def rao_f(df: float, p: float, q: float) -> Evaluate:
     """Rao's F for Wilks' lambda between blocks of p and q variables, on `df` degrees of freedom."""
-    s = math.sqrt((p**2 * q**2 - 4) / (p**2 + q**2 - 5)) if min(p, q) > 1 else 1.0
+    above, below = (1.0, 1.0) if 1 in (p, q) else (p**2 * q**2 - 4, p**2 + q**2 - 5)
+    if above * below <= 0:
+        raise no_such_approximation("Rao", "its exponent s is not real")
+    s = math.sqrt(above / below)
     f2 = s * (df - (p + q + 1) / 2) - p * q / 2 + 1
     if f2 <= 0:
         raise no_such_approximation("Rao", f"it has {f2:.3g} degrees of freedom for error")

@@ -67,7 +67,7 @@ def choose(
         mixture = ordered_series(terms, positive_scale(terms, method), 2)
         return mixture, partial(_warn_if_clipped, mixture)
     if method == "series":
-        series, longer = box_series(terms, **options)
+        series, *longer = box_series(terms, **options)
         return series, partial(warn_if_unsettled, series, longer)
     if two_blocks is None:
         raise ValueError(
@@ -226,7 +226,8 @@ class BoxDistribution:
 
     def pdf(self, m: ArrayLike, method: str = "exact", **options: Unpack[SeriesOptions]) -> Any:
         """The density of M."""
-        return np.exp(self._logs(m, method, options)[1])
+        with np.errstate(over="ignore"):  # beside zero, if f is small
+            return np.exp(self._logs(m, method, options)[1])
 
     def logpdf(self, m: ArrayLike, method: str = "exact", **options: Unpack[SeriesOptions]) -> Any:
         """The logarithm of the density of M."""

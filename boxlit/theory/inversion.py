@@ -164,9 +164,8 @@ def _integrate(phi: Transform, m: Floats, t: Floats, width: Floats) -> Floats:
         elif not (abs(coarse - fine) + 1e7 * abs(parts[..., -1]) < 5e-7 * fine).all():
             step /= 2
         else:
-            if near:
-                log_phi = -changes[:, -1].real
-            else:
+            log_phi = -changes[:, -1].real
+            if not near:
                 log_phi = phi.change(np.full_like(t, phi.t1), gap * [0, 1])[:, 1]
             logs: Floats = np.log(fine * scale) + (gap[:, 0] * m / 2 + log_phi)
             return logs

@@ -70,8 +70,8 @@ def box_series(
     rho: float | None = None,
     n_omega: int | None = None,
     n_terms: int | None = None,
-) -> tuple[Mixture, Mixture]:
-    """Box's series (26), and the series with a few more terms against which to judge it."""
+) -> list[Mixture]:
+    """Box's series (26), then two series with more terms against which to judge it."""
     rho = positive_scale(terms, "series") if rho is None else rho
     if not 0 < rho < math.inf:
         raise ValueError(f"rho must be positive and finite, not {rho}")
@@ -92,13 +92,15 @@ def box_series(
 
     series = mixture(n_omega, n_terms)
     longer = None if n_terms is None else min(n_terms + 4, MAX_SERIES_TERMS)
-    return series, mixture(min(n_omega + 2, MAX_ORDER), longer)
+    return [series, *(mixture(min(n_omega + more, MAX_ORDER), longer) for more in (2, 4))]
 
 # %% ../../nbs/theory/series.ipynb #00328872
-def warn_if_unsettled(series: Mixture, longer: Mixture, m: Floats) -> None:
+def warn_if_unsettled(series: Mixture, longer: list[Mixture], m: Floats) -> None:
     """Warn if, at any point, `series` is outside (0, 1) or differs much from `longer`."""
     with np.errstate(invalid="ignore"):
-        unsettled = ~(abs(series(m)[0] - longer(m)[0]) < 1e-3) & (m > 0)
+        unsettled = ~(abs(series(m)[0] - [other(m)[0] for other in longer]).max(axis=0) < 1e-3) & (
+            m > 0
+        )
     if unsettled.any():
         caution(
             f"the series has not settled at M = {m[unsettled][0]:.6g}, and may be far from "

@@ -22,8 +22,6 @@ def _refuse(reason: str) -> ValueError:
 def expose_first_pole(terms: GammaTerms) -> GammaTerms:
     """The same moments, written so that the first pole of the gamma functions is a true one."""
     for _ in range(1000):
-        if not terms.x.size:
-            break
         poles = -terms.xi / terms.x
         first = poles >= poles.max() - 1e-14 * abs(poles.max())
         order = terms.w[first].sum()
@@ -69,7 +67,7 @@ def checked_terms(terms: GammaTerms) -> GammaTerms:
     if terms.df <= rounding:
         raise ValueError("f = 0 is supported only when the terms cancel, so that M is always 0")
     terms = expose_first_pole(terms)
-    if terms.x.size and not has_positive_jumps(terms):
+    if not has_positive_jumps(terms):
         grid = np.geomspace(1e-3 * mean, 3 * mean + 50 * math.sqrt(variance), 200)
         try:
             with np.errstate(all="raise", under="ignore"):
