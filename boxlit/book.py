@@ -80,7 +80,14 @@ def compare(entries: Sequence[Entry]) -> Html:
         ours = f'<span class="ours {entry.status}">{MARKS[entry.status]}{entry.rounded}</span>'
         printed = f"{escape(entry.cell.printed)}<br>" if entry.cell.printed else ""
         cells[entry.cell.row, entry.cell.column] = Html(printed + ours)
-    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
+    rows = list(dict.fromkeys(row for row, _ in cells))
+    columns: list[str] = []
+    for row in rows:  # a column that earlier rows lack goes after its neighbour in this one
+        place = 0
+        for column in (column for other, column in cells if other == row):
+            if column not in columns:
+                columns.insert(place, column)
+            place = columns.index(column) + 1
     statuses = {entry.status for entry in entries}
     meanings = {
         "last_digit": "is within two units of the last digit",
@@ -91,7 +98,10 @@ def compare(entries: Sequence[Entry]) -> Html:
         f" {MARKS[status]}{meaning}." for status, meaning in meanings.items() if status in statuses
     )
     body = ([row, *(cells.get((row, column), "") for column in columns)] for row in rows)
-    return table(["", *columns], body, f"Printed above, computed below.{key}")
+    layout = (
+        "Printed above, computed below." if any(entry.cell.printed for entry in entries) else ""
+    )
+    return table(["", *columns], body, layout + key)
 
 # %% ../nbs/book.ipynb #0699eabf
 def _plain_signature(thing: Any) -> str:

@@ -174,11 +174,11 @@ def heat_map(
         ax.text(
             j,
             i,
-            f"{value:.{3 if p < 6 else 1}g}",
+            f"{value:.{3 if p < 6 else 2}g}",
             ha="center",
             va="center",
             color=colour,
-            fontsize=9 if p < 6 else 7,
+            fontsize=9 if p < 6 else 6,
         )
 
 # %% ../nbs/plots.ipynb #374f6672

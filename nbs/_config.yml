@@ -28,6 +28,8 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
+    html_context:
+      default_mode: auto
     html_theme_options:
       use_download_button: true
       home_page_in_toc: true

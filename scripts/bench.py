@@ -90,7 +90,7 @@ RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
     ("box_m, 150 × 4, 3 groups", "pingouin.box_m", 0.75, 301, partial(box_m, 150, 4, 3)),
     ("bartlett, 3 arrays of about 50", "scipy.stats.bartlett", 1.0, 301, bartlett),
     ("repeated_sphericity, about 30 × 5", "pingouin.sphericity", 1.0, 301, repeated_sphericity),
-    ("manova, about 150 × 4", "statsmodels MANOVA", 0.1, 101, manova),
+    ("manova, about 150 × 4", "statsmodels MANOVA.from_formula", 0.1, 101, manova),
     ("box_m, 10⁶ × 10, 5 text labels", "pingouin.box_m", 1.0, 15, partial(box_m, 10**6, 10, 5)),
     (
         "box_m, 10⁶ × 10, 5 integer labels",

@@ -46,11 +46,16 @@ def divergence(root: Array, df: Array, fitted: Array) -> Array:
 
 # %% ../../nbs/criteria/likelihood.ipynb #7849274c
 MAX_DF = 1e15
+_NUMBER = (int, float, Real)  # the first two are much quicker to recognise
 
 
 def count(name: str, value: Any, least: int = 1) -> int:
     """`value` as a number of variables, or an error that names the argument."""
-    if not (isinstance(value, Real) and least <= float(value) <= MAX_VARIABLES and value % 1 == 0):
+    if not (
+        isinstance(value, _NUMBER)
+        and least <= float(value) <= MAX_VARIABLES
+        and float(value) % 1 == 0
+    ):
         raise ValueError(
             f"{name} must be a whole number from {least} to {MAX_VARIABLES:,}, not {value!r}"
         )
@@ -59,7 +64,7 @@ def count(name: str, value: Any, least: int = 1) -> int:
 
 def degrees(name: str, value: Any, p: int) -> float:
     """`value` as degrees of freedom enough for p variables."""
-    if not (isinstance(value, Real) and p - 1 < float(value) <= MAX_DF):
+    if not (isinstance(value, _NUMBER) and p - 1 < float(value) <= MAX_DF):
         raise ValueError(
             f"{name} must be a number above {p - 1}{f' for {p} variables' * (p > 1)}, "
             f"and at most {MAX_DF:g}, not {value!r:.40}"

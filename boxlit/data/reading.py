@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['in_chunks', 'Request', 'summarize', 'read']
 
-# %% ../../nbs/data/reading.ipynb #88982ba7
+# %% ../../nbs/data/reading.ipynb #fa7848e0
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -27,14 +28,31 @@ from boxlit.data.samples import (
 )
 from .summary import Summary, group_statistics, in_order
 
-# %% ../../nbs/data/reading.ipynb #cf241c0d
+# %% ../../nbs/data/reading.ipynb #e41df91c
+def _each_groups_statistics(block: Block) -> Iterator[tuple[Hashable, Sequence[Any]]]:
+    """Small groups of similar sizes are padded to one size, and taken together as a stack."""
+    labels, indexes = [label for label, _ in block.groups], [index for _, index in block.groups]
+    sizes = [len(index) for index in indexes] if len(labels) > 1 else [math.inf]
+    if max(sizes) > min(300, 2 * sum(sizes) / len(sizes)) or any(
+        column.ndim > 1 for column in block.columns
+    ):
+        return zip(
+            labels, (group_statistics(*block.piece(index)) for index in indexes), strict=True
+        )
+    real = np.arange(max(sizes)) < np.array(sizes)[:, None]
+    padded = np.zeros(real.shape, np.intp)
+    padded[real] = np.concatenate(indexes)
+    values, complete = block.piece(padded)
+    statistics = group_statistics(values, real if complete is None else real & complete)
+    return zip(labels, zip(*statistics, strict=True), strict=True)
+
+
 def _summary(sample: Sample, parts: Sequence[Block]) -> Summary:
     """The summary of blocks that have no group in common."""
     found = {}
     with np.errstate(over="ignore", invalid="ignore"):
         for block in parts:
-            for label, index in block.groups:
-                statistics = group_statistics(*block.piece(index))
+            for label, statistics in _each_groups_statistics(block):
                 if block.complete is None or statistics[0].any():
                     found[label] = [*statistics, block.precision]
     shapes = {column.shape[:-1] for block in parts for column in block.columns}

@@ -232,8 +232,8 @@ class Block:
         ]
         if len(parts) == 1:
             values = parts[0].astype(float, copy=False)[..., None, :]
-        elif all(part.ndim == 1 for part in parts):
-            values = np.array(parts, dtype=float)
+        elif all(column.ndim == 1 for column in self.columns):
+            values = np.array(parts, dtype=float).swapaxes(0, -2)
         else:
             values = np.stack(np.broadcast_arrays(*parts), axis=-2, dtype=float)
         return values, None if self.complete is None else self.complete[..., index]

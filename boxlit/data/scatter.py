@@ -22,8 +22,9 @@ def _in_noise_units(root: Array, noise: Array) -> Array:
 def is_singular(root: Array, noise: Array) -> Array:
     """Whether each matrix of a stack could be singular, given the rounding of its data."""
     scaled = _in_noise_units(root, noise)
-    least = abs(scaled[..., 0]) if root.shape[-1] == 1 else np.linalg.svd(scaled, compute_uv=False)
-    return np.asarray(least[..., -1] < 1)
+    if root.shape[-1] == 1:
+        return np.asarray(abs(scaled[..., 0, 0]) < 1)
+    return np.asarray(np.linalg.svd(scaled, compute_uv=False)[..., -1] < 1)
 
 # %% ../../nbs/data/scatter.ipynb #743bf621
 def why_singular(root: Array, noise: Array, summary: Summary, where: str) -> str:

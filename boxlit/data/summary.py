@@ -230,7 +230,9 @@ def _centred_statistics(values: Array, complete: Array | None) -> list[Any]:
     else:
         n, keep = complete.sum(axis=-1), complete[..., None, :]
         values = np.where(keep, values, 0)
-        origin = np.take_along_axis(values, keep.argmax(axis=-1)[..., None], axis=-1)
+        origin = values[..., :1]
+        if not complete[..., 0].all():
+            origin = np.take_along_axis(values, keep.argmax(axis=-1)[..., None], axis=-1)
         centred = (values - origin) * keep
         offset = centred.sum(axis=-1) / np.maximum(n, 1)[..., None]
         centred -= offset[..., None] * keep

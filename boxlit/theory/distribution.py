@@ -170,6 +170,14 @@ class BoxDistribution:
 
     def _logs(self, m: ArrayLike, method: str, options: SeriesOptions) -> Any:
         """The log-odds of the upper tail and the log-density, along a new first axis."""
+        if (
+            isinstance(m, float)
+            and 0 < m < np.inf
+            and method == "exact"
+            and self.df
+            and not options
+        ):
+            return invert(self.terms, np.array([m]))[:, 0]  # a test's one p-value, without ceremony
         _check_options(method, options)
         points = _reals("m", m)
         flat = points.ravel()

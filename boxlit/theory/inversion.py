@@ -7,9 +7,8 @@ __all__ = ['log1p', 'binet_change', 'Transform', 'saddle', 'hyperbola', 'invert'
 
 # %% ../../nbs/theory/inversion.ipynb #4f3f732b
 import math
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import special
@@ -39,9 +38,8 @@ def binet_change(a: Floats, delta: Numbers, careful: bool) -> Numbers:
         change += rest * (b > a)
     return change
 
-# %% ../../nbs/theory/inversion.ipynb #2256cd4b
-@dataclass(frozen=True, eq=False)
-class Transform:
+# %% ../../nbs/theory/inversion.ipynb #d74e888e
+class Transform(NamedTuple):
     """Phi as a function of t, the distance from its first pole. Terms lie along the first axis."""
 
     df: float
@@ -52,22 +50,22 @@ class Transform:
     least: Floats  # the lesser of a and u at t = 0
     z0: float
     t1: float
+    infinite_df: float  # the share of f that belongs to infinite terms
     heavy: bool = False  # whether the weights would magnify rounding errors
 
     @classmethod
     def of(cls, terms: GammaTerms) -> Self:
         x, xi, w = terms.x, terms.xi, terms.w
         if not x.size:  # chi-squared, whose transform is a power of z
-            return cls(terms.df, w, x, xi, xi, xi, 0.0, 1.0)
+            return cls(terms.df, w, x, xi, xi, xi, 0.0, 1.0, terms.df)
         first = np.where(w > 0, xi / x, np.inf).argmin()
         z0, t1 = float(-xi[first] / x[first]), float((x[first] + xi[first]) / x[first])
         a0 = np.maximum(x * z0 + xi if z0 < 0.5 else x + xi - x * t1, 0)
         a0[first] = 0
+        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), terms.total(w) > 400 + 25 * w.size
         if z0 < 0:  # measure z from the pole, so that log z has no cut in the way
             z0, xi = 0.0, a0
-        return cls(
-            terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, bool(w @ w > 400 + w.size * 25)
-        )
+        return cls(terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, infinite_df, heavy)
 
     def change(self, t: Floats, steps: Numbers) -> Numbers:
         """log Phi(t + step) - log Phi(t). Each t has a row of steps, and the first is zero."""
@@ -94,40 +92,39 @@ class Transform:
         capped = np.minimum(a, 1e6)  # beyond this, a (digamma(a) - log a) is constant
         slope = (special.digamma(capped) - np.log(capped)) * capped / a
         slope += np.sign(self.xi) * np.log1p(abs(self.xi) / (xt + self.least))
-        infinite_terms = self.df + self.w @ (2 * self.xi - 1)
-        mean: Floats = infinite_terms / (t + self.z0) - 2 * slope @ (self.w * self.x)
+        mean: Floats = self.infinite_df / (t + self.z0) - 2 * (slope * self.x) @ self.w
         return mean
 
 # %% ../../nbs/theory/inversion.ipynb #1999174f
 _NUDGE = np.array([1, 1.001])
 
 
-def _value_and_slope(phi: Transform, t: Floats) -> tuple[Floats, Floats]:
+def _value_and_slope(phi: Transform, t: Any) -> tuple[Any, Any]:
     """The tilted mean at t, and minus its derivative."""
-    here, there = phi.tilted_mean(t[:, None] * _NUDGE).T
+    here, there = phi.tilted_mean(np.multiply.outer(t, _NUDGE)).T
     return here, (here - there) / (0.001 * t)
 
 
 def saddle(
-    phi: Transform, m: Floats, upper: bool, start: tuple[Floats, Floats]
+    phi: Transform, points: Floats, upper: bool, start: tuple[float, float]
 ) -> tuple[Floats, Floats]:
     """The saddle point t of one tail, and its width. `start` is the value and slope at t1."""
     t1, (mean, slope) = phi.t1, start
-    t = np.array([t1])
+    t, m = t1, points[0] if points.size == 1 else points  # arithmetic on a scalar is much quicker
     for _ in range(50):
         if upper:
             c = slope * t * t
             g = (m - mean + c / t) * t1
-            new = 2 * c * t1 / (g + c + 2 + np.sqrt((g - c + 2) ** 2 + 8 * c))
+            new = 2 * c * t1 / (g + c + 2 + ((g - c + 2) ** 2 + 8 * c) ** 0.5)
             slope = c / (new * new)
         else:
             c, e = mean * mean / slope, mean / slope - t
             g = c - m * (t1 + e)
-            new = t1 + (g + 2 + np.sqrt((g - 2) ** 2 + 8 * c)) / (2 * m)
+            new = t1 + (g + 2 + ((g - 2) ** 2 + 8 * c) ** 0.5) / (2 * m)
             slope = c / (new + e) ** 2
         width = (slope / 2 + (new - t1) ** -2) ** -0.5
-        if (abs(new - t) < np.minimum(1.5 * width, 5 * t)).all():
-            return new, width
+        if ((abs(new - t) < 1.5 * width) & (new < 6 * t)).all():
+            return new.reshape(-1), width.reshape(-1)
         t = new
         mean, slope = _value_and_slope(phi, t)
     raise ArithmeticError("the exact inversion failed: it found no saddle point")
@@ -157,7 +154,7 @@ def _integrate(phi: Transform, m: Floats, t: Floats, width: Floats) -> Floats:
         d = scale[:, None] * nodes
         changes = phi.change(t, np.concatenate([d, -gap * near], axis=1))
         values = np.exp(d * (m[:, None] / 2) + changes[:, :-1]) * weights
-        parts = np.array([values * np.sign(gap) / (gap + d), values / 2])
+        parts = np.array([values / (abs(gap) + np.sign(gap) * d), values / 2])
         fine, coarse = parts.real.sum(axis=-1), 2 * parts.real[..., ::2].sum(axis=-1)
         if not (abs(parts[..., -1]) < 3e-14 * abs(fine)).all() and reach < 40:
             reach += 1
@@ -174,7 +171,7 @@ def _integrate(phi: Transform, m: Floats, t: Floats, width: Floats) -> Floats:
     )
 
 # %% ../../nbs/theory/inversion.ipynb #a3d1a26f
-def _one_side(phi: Transform, m: Floats, upper: bool, start: tuple[Floats, Floats]) -> Floats:
+def _one_side(phi: Transform, m: Floats, upper: bool, start: tuple[float, float]) -> Floats:
     """Log-odds and log-density at points that are all on one side of the mean."""
     logs = _integrate(phi, m, *saddle(phi, m, upper, start))
     logs[0] -= np.log(-np.expm1(logs[0]))
@@ -186,7 +183,9 @@ def _one_side(phi: Transform, m: Floats, upper: bool, start: tuple[Floats, Float
 def invert(terms: GammaTerms, m: Floats) -> Floats:
     """The exact log-odds (first row) and log-density (second row) at finite points m >= 0."""
     phi = Transform.of(terms)
-    start = _value_and_slope(phi, np.array([phi.t1]))
+    start = _value_and_slope(phi, phi.t1)
+    if m.size == 1 and 1e-100 < m[0] < 1e100:  # the usual case
+        return _one_side(phi, m, m[0] > start[0], start)
     inside = np.minimum(np.maximum(m, 1e-100), 1e100)
     logs = np.empty((2, m.size))
     above = inside > start[0]
@@ -195,7 +194,6 @@ def invert(terms: GammaTerms, m: Floats) -> Floats:
         for first in range(0, side.size, batch):
             some = side[first : first + batch]
             logs[:, some] = _one_side(phi, inside[some], upper, start)
-    if (inside != m).any():
-        logs += special.xlogy([[-terms.df / 2], [terms.df / 2 - 1]], np.minimum(m, inside) / inside)
-        logs -= np.maximum(m - inside, 0) * (phi.t1 / 2)
+    logs += special.xlogy([[-terms.df / 2], [terms.df / 2 - 1]], np.minimum(m, inside) / inside)
+    logs -= np.maximum(m - inside, 0) * (phi.t1 / 2)
     return logs

@@ -49,19 +49,20 @@ _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
 
 def binet(a: Numbers) -> Numbers:
     """Binet's function J(a), for an array whose arguments are within 120 degrees of zero."""
-    small = abs(a) < 8
-    near = a[small]
-    inverse = 1 / (np.where(small, 8, a) if near.size else a)
-    square = inverse * inverse
-    value: Numbers = _STIRLING[0] * square
-    for coefficient in _STIRLING[1:-1]:
+    size = abs(a)
+    least = size.min(initial=np.inf)
+    inverse = 1 / (a if least >= 8 else np.where(size < 8, 8, a))
+    square, skipped = inverse * inverse, 0 if least < 24 else 4
+    value: Numbers = _STIRLING[skipped] * square
+    for coefficient in _STIRLING[skipped + 1 : -1]:
         value += coefficient
         value *= square
     value += _STIRLING[-1]
     value *= inverse
-    if near.size:
+    if least < 8:
+        near = a[size < 8]
         stirling = (near - 0.5) * np.log(near) - near + _HALF_LOG_TWO_PI
-        value[small] = special.loggamma(near) - stirling
+        value[size < 8] = special.loggamma(near) - stirling
     return value
 
 # %% ../../nbs/theory/stirling.ipynb #71b8fffe

@@ -24,6 +24,8 @@ def apply_directives(_: Any, doctree: Any) -> None:
             continue
         block = next(cell.findall(nodes.literal_block), None)
         directives = {} if block is None else take_directives(block)
+        if cell.get("hide_mode") == "all":  # only imports are hidden whole
+            cell["prompt_show"] = f"The {'module' if directives else 'chapter'}'s imports"
         if "fig-cap" in directives:
             for image in cell.findall(nodes.image):
                 image["alt"] = json.loads(directives["fig-alt"])

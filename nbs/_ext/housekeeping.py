@@ -1,9 +1,9 @@
-"""A Sphinx extension that switches off two defaults of Jupyter Book that we have no use for."""
+"""A Sphinx extension that changes two defaults for which Jupyter Book has no setting."""
 
-import os
 from typing import Any
 
-from jupyter_client.connect import ConnectionFileMixin
+import zmq
+from jupyter_client.manager import KernelManager
 
 
 def drop_thebe(_app: Any, _name: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
@@ -17,6 +17,6 @@ def drop_thebe(_app: Any, _name: str, _template: str, context: dict[str, Any], _
 
 def setup(app: Any) -> dict[str, bool]:
     app.connect("html-page-context", drop_thebe, priority=900)
-    if os.name == "posix":  # talk to the kernels through files, and open no TCP ports
-        ConnectionFileMixin.transport.default_value = "ipc"
+    if zmq.has("curve"):  # otherwise every chapter's kernel warns that its port is unencrypted
+        KernelManager.transport_encryption.default_value = "auto"
     return {"parallel_read_safe": True}
