@@ -15,7 +15,16 @@ from configparser import ConfigParser
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-TEST_TOOLS = ["pytest", "mpmath", "pandas<3", "polars", "dask[dataframe]", "statsmodels", "pyyaml"]
+TEST_TOOLS = [
+    "pytest",
+    "mpmath",
+    "pandas<3",
+    "pyarrow<18",
+    "polars",
+    "dask[dataframe]",
+    "statsmodels",
+    "pyyaml",
+]
 
 
 def run(*command: object, cwd: Path) -> str:
@@ -81,7 +90,7 @@ def main() -> None:
             ignore = ["-W", "ignore::DeprecationWarning", "-p", "no:cacheprovider"]
             print(
                 run(
-                    python, "-m", "pytest", "-q", *ignore, ROOT / "tests", cwd=scratch
+                    python, "-m", "pytest", "-q", "--tb=line", *ignore, ROOT / "tests", cwd=scratch
                 ).splitlines()[-1]
             )
 

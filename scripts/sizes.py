@@ -1,6 +1,6 @@
 """Measure how often the exact and the bootstrap tests reject true hypotheses on non-normal data.
 
-It takes about five minutes on two cores.
+It takes a minute or two on two cores.
 """
 
 import warnings

@@ -1,5 +1,6 @@
 """method="bootstrap"."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -23,7 +24,7 @@ def test_it_is_seeded_free_of_units_and_never_zero(iris):
     rows, labels = iris.iloc[50:, 1:3].to_numpy(), iris.species[50:]
     options = {"groups": labels, "method": "bootstrap", "n_resamples": 499}
     first = boxlit.box_m(rows, rng=1, **options)
-    assert first.method == "bootstrap" and first.log_pvalue == np.log(first.pvalue)
+    assert first.method == "bootstrap" and first.log_pvalue == math.log(first.pvalue)
     assert (
         boxlit.box_m(rows * [1e200, 1e-200], rng=np.random.default_rng(1), **options).pvalue
         == first.pvalue

@@ -212,6 +212,7 @@ ONES = np.ones((20, 1))
         (lambda: boxlit.box_m(ROWS[None], groups=ONES[None]), "a stack"),
         (lambda: boxlit.sphericity(ROWS, columns=[True, False]), "no column True"),
         (lambda: boxlit.given_covariance(ROWS, sigma={"a": 1}), "array of numbers"),
+        (lambda: boxlit.bartlett(np.ma.array(np.arange(9).astype("M8[ns]")), range(9)), "1970"),
         (lambda: boxlit.load_example("irises"), "'iris'"),
     ],
 )

@@ -180,9 +180,8 @@ def _from_objects(array: Array, name: Hashable) -> Array:
         if not isinstance(cell, Real | Decimal | np.bool_) or isinstance(cell, np.timedelta64)
     ]:
         sample = next((cell for cell in odd if not _looks_numeric(cell)), odd[0])
-        sample = str(sample) if isinstance(sample, str) else sample
         raise ValueError(
-            f"column {name!r} holds {sample!r:.40}, which is not a number. Convert the column to "
+            f"column {name!r} holds {str(sample)[:40]!r}, which is not a number. Convert the column to "
             "numbers, or leave it out by naming the ones you want in columns=."
         )
     return np.array(cells, dtype=float).reshape(array.shape)
@@ -199,7 +198,9 @@ def numbers(column: Any, name: Hashable) -> Array:
     if isinstance(array, np.ma.MaskedArray):
         kind = array.dtype.kind
         wide = array if kind == "f" else array.astype(float if kind in "biu" else object)
-        array = np.ma.filled(wide, np.nan)
+        array = (
+            array.data if kind in "mM" else np.ma.filled(wide, np.nan)
+        )  # dates are refused below
     return array if array.dtype.kind in "biuf" else _from_objects(array, name)
 
 
@@ -233,11 +234,10 @@ def _codes(column: Any) -> tuple[Array, list[Any]]:
     if type(column) is np.ndarray and column.dtype != object:
         distinct, codes = np.unique(column, return_inverse=True)
         return codes, list(distinct) if column.dtype.kind in "mM" else distinct.tolist()
-    if hasattr(column, "to_list"):
-        cells = column.to_list()
-    else:
-        cells = column.to_numpy(dtype=object) if hasattr(column, "to_numpy") else column
-        cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    cells = column.to_numpy(dtype=object) if hasattr(column, "factorize") else column
+    if hasattr(cells, "to_list"):  # polars
+        cells = cells.to_list()
+    cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
     places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
     plain = [cell.item() if isinstance(cell, np.number | np.str_) else cell for cell in places]
     return np.fromiter(map(places.__getitem__, cells), np.intp, len(cells)), plain
