@@ -20,7 +20,7 @@ test: exported lint  ## the notebooks' assertions, then pytest on the exported p
 
 export: $(READY)  ## format and clean the notebooks, then write boxlit/ from them
 	$(BIN)/ruff format -q
-	$(BIN)/nbdev-clean --clear-all --fname nbs
+	$(BIN)/python scripts/clean.py
 	$(BIN)/python scripts/export.py
 
 exported: $(READY)  ## fail unless boxlit/ is what the notebooks export

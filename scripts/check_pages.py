@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import threading
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -28,6 +29,10 @@ PHONE_OVERFLOW = "document.documentElement.scrollWidth - innerWidth"
 class Silent(SimpleHTTPRequestHandler):
     def log_message(self, format: str, *args: Any) -> None:
         pass
+
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # the browser has moved on to the next page
+            super().handle()
 
 
 def watch(page: Page, origin: str, faults: list[str]) -> None:

@@ -94,6 +94,9 @@ def test_both_renderers_list_every_chapter_in_one_order():
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_has_no_outputs_and_exports_to_its_own_path(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(path))
+    for cell in cells(path):
+        if "#| default_exp:" in "".join(cell["source"]):
+            assert cell["metadata"].get("tags") == ["remove-cell"]
     own = ".".join(path.relative_to(NBS).with_suffix("").parts)
     own = {"api": "__init__", "command": "__main__"}.get(
         own, own

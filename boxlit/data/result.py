@@ -60,7 +60,7 @@ class Report(ABC):
 
     def _repr_html_(self) -> str:
         lines, notes = self._content()
-        left = 'style="text-align: left"'
+        left = 'style="text-align: left; padding-right: 1em"'
         rows = "".join(
             f'<tr><th scope="row" {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>'
             for label, value in lines
@@ -84,7 +84,10 @@ def names_line(names: tuple[Hashable, ...]) -> str:
 
 def rows_line(sizes: dict[Hashable, Any], n_dropped: int) -> str:
     """The rows used and dropped, and the sizes of the first few groups."""
-    groups = [f"{label}: {size:,}" for label, size in list(sizes.items())[:10]]
+    groups = [
+        f"{'group ' * isinstance(label, int)}{label}: {size:,}"
+        for label, size in list(sizes.items())[:10]
+    ]
     groups += [f"and {len(sizes) - 10:,} more groups"] * (len(sizes) > 10)
     line = f"{sum(sizes.values()):,}" + (f" ({', '.join(groups)})" if len(sizes) > 1 else "")
     return line + (f"; {n_dropped:,} dropped as incomplete" if n_dropped else "")
