@@ -62,7 +62,7 @@ class Transform(NamedTuple):
         z0, t1 = float(-xi[first] / x[first]), float((x[first] + xi[first]) / x[first])
         a0 = np.maximum(x * z0 + xi if z0 < 0.5 else x + xi - x * t1, 0)
         a0[first] = 0
-        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), terms.total(w) > 400 + 25 * w.size
+        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), w @ w > 400 + 25 * w.size
         if z0 < 0:  # measure z from the pole, so that log z has no cut in the way
             z0, xi = 0.0, a0
         return cls(terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, infinite_df, heavy)
@@ -106,11 +106,12 @@ def _value_and_slope(phi: Transform, t: Any) -> tuple[Any, Any]:
 
 
 def saddle(
-    phi: Transform, points: Floats, upper: bool, start: tuple[float, float]
+    phi: Transform, points: Floats, upper: bool, start: tuple[Any, Any]
 ) -> tuple[Floats, Floats]:
     """The saddle point t of one tail, and its width. `start` is the value and slope at t1."""
     t1, (mean, slope) = phi.t1, start
-    t, m = t1, points[0] if points.size == 1 else points  # arithmetic on a scalar is much quicker
+    t: Any = t1
+    m = points[0] if points.size == 1 else points  # arithmetic on a scalar is much quicker
     for _ in range(50):
         if upper:
             c = slope * t * t
