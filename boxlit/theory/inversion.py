@@ -62,7 +62,7 @@ class Transform(NamedTuple):
         z0, t1 = float(-xi[first] / x[first]), float((x[first] + xi[first]) / x[first])
         a0 = np.maximum(x * z0 + xi if z0 < 0.5 else x + xi - x * t1, 0)
         a0[first] = 0
-        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), w @ w > 400 + 25 * w.size
+        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), bool(w @ w > 400 + 25 * w.size)
         if z0 < 0:  # measure z from the pole, so that log z has no cut in the way
             z0, xi = 0.0, a0
         return cls(terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, infinite_df, heavy)
