@@ -221,3 +221,35 @@ def test_a_labelled_contrast_is_matched_by_name(iris):
 def test_an_arrow_table(iris):
     table = pytest.importorskip("pyarrow").table(iris.to_dict("list"))
     assert_same(run("box_m", table), run("box_m", iris))
+
+
+def test_arrays_are_read_by_position_and_frames_by_name(iris):
+    frame = iris[COLUMNS]
+    rows, backwards = frame.to_numpy(), frame[COLUMNS[::-1]]
+    assert boxlit.box_m(rows, frame, backwards).statistic < 1e-20
+    assert boxlit.box_m(pd.DataFrame(rows)[[3, 2, 1, 0]], rows[:, ::-1]).statistic < 1e-20
+    assert (
+        boxlit.given_covariance(rows, columns=[1, 0], sigma=np.cov(rows[:, 1::-1].T)).statistic
+        < 1e-20
+    )
+    each = boxlit.bartlett(rows, frame, backwards, pd.DataFrame(rows))
+    assert each.variables == tuple(COLUMNS) and each.statistic.max() < 1e-20
+
+
+def test_a_list_of_series_keeps_their_names(iris):
+    table = iris.assign(odd=iris.index % 2)
+    assert_same(
+        boxlit.box_m(table, groups=[table.species, table.odd]),
+        boxlit.box_m(table, groups=["species", "odd"]),
+    )
+
+
+def test_contrasts_by_number_and_in_rows(iris):
+    options = {"columns": COLUMNS[2:], "design": np.vander(iris.sepal_length, 3)}
+    expected = boxlit.linear_hypothesis(iris, contrast=np.eye(2, 3), **options)
+    for contrast in (
+        [{0: 1}, pd.Series({2: 0, 1: 1})],
+        {0: [1, 0], 1: [0, 1]},
+        pd.DataFrame(np.eye(2, 3)),
+    ):
+        assert_same(boxlit.linear_hypothesis(iris, contrast=contrast, **options), expected)

@@ -137,3 +137,17 @@ def test_a_total_is_found_in_one_member_of_a_stack():
     stack[1, :, 3] = stack[1, :, :3].sum(axis=1)
     with pytest.warns(RuntimeWarning, match="column 3 is a linear combination of 0, 1, 2"):
         assert np.isnan(repeated_sphericity(stack).epsilon_gg).tolist() == [False, True, False]
+
+
+def test_a_pivot_is_checked_too_and_levels_may_be_true_and_false():
+    table = (
+        LONG[LONG.phase != "later"]
+        .assign(phase=lambda rows: rows.phase == "pre")
+        .drop(columns="arm")
+    )
+    wide = table.pivot(index="id", columns=["phase", "hour"]).sort_index(axis=1)
+    long = repeated_sphericity(table, subject="id", within=["phase", "hour"], effect="hour")
+    assert_same(repeated_sphericity(wide, within={"phase": 2, "hour": 4}, effect="hour"), long)
+    with pytest.raises(ValueError, match="order of the columns' levels"):
+        repeated_sphericity(wide, within={"hour": 4, "phase": 2}, effect="hour")
+    assert repeated_sphericity(wide, within={"cell": 8}).df == 27

@@ -138,3 +138,20 @@ def test_the_warning_names_a_tables_columns():
         result = boxlit.bartlett(genes, groups=LABELS)
     assert result.variables == ("abl", "brca", "cftr") and "brca: nan" in repr(result)
     assert_allclose(result.pvalue[2], boxlit.bartlett(genes.cftr, groups=LABELS).pvalue, rtol=1e-12)
+
+
+def test_a_stack_against_one_group_of_several_blocks():
+    rng = np.random.default_rng(8)
+    stack, large = rng.normal(size=(3, 50, 2)), rng.normal(size=(70_000, 2))
+    alone = [boxlit.box_m(rows, large).pvalue for rows in stack]
+    assert_allclose(boxlit.box_m(stack, large).pvalue, alone, rtol=1e-10)
+
+
+def test_each_column_keeps_its_own_precision():
+    x, w = np.random.default_rng(9).normal(size=(2, 30))
+    table = {"x": x, "y": (3.3 * x + 100).astype("float32"), "w": 1e9 + w}
+    with pytest.warns(RuntimeWarning, match="'y' is a linear combination of 'x'"):
+        assert np.isnan(boxlit.bartlett(table, groups=LABELS, covariates="x").pvalue).tolist() == [
+            True,
+            False,
+        ]

@@ -7,6 +7,7 @@ from itertools import pairwise
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from cases import COLUMNS, TESTS, assert_same, run
 from numpy.testing import assert_allclose
@@ -177,3 +178,43 @@ def test_figures_from_pandas_are_matched_by_group_and_by_column(iris):
         boxlit.compound_symmetry(one, blocks=[2, 2], means=True),
         boxlit.compound_symmetry(rows, blocks=[2, 2], means=True),
     )
+
+
+def test_plain_figures_are_read_by_position_and_labelled_ones_by_name():
+    make, eye, wide = Summary.from_statistics, np.eye(2), np.diag([1.0, 9])
+    for covariances, labels in [([eye, 4 * eye], [1, 0]), ({1: eye, 0: 4 * eye}, None)]:
+        summary = make([10, 200], covariances=covariances, labels=labels)
+        assert (summary.labels, summary.sizes.tolist()) == ((1, 0), [10, 200])
+        assert_allclose(summary.covariances[:, 0, 0], [1, 4])
+    assert_allclose(make(10, covariances=wide, columns=[1, 0]).covariances[0], wide)
+    assert make(10, covariances=4, labels="control", columns="height").columns == ("height",)
+
+    labelled = pd.DataFrame(wide, index=list("xy"), columns=list("xy"))
+    assert (
+        boxlit.box_m(
+            make([30] * 3, covariances=[wide, labelled, labelled.iloc[::-1, ::-1]])
+        ).statistic
+        < 1e-20
+    )
+    assert (
+        make(
+            [9, 9], covariances=[eye] * 2, means=[{"x": 0, "y": 5}, {"y": 5, "x": 0}]
+        ).means.tolist()
+        == [[0, 5]] * 2
+    )
+    means = pl.DataFrame({"y": [5, 5], "x": [0, 0]})
+    assert (
+        make([9, 9], covariances=[eye] * 2, columns=["x", "y"], means=means).means.tolist()
+        == [[0, 5]] * 2
+    )
+
+
+def test_figures_from_a_groupby_with_two_keys(iris):
+    table, keys = iris.assign(odd=iris.index % 2), ["species", "odd"]
+    groups = table.groupby(keys)
+    summary = Summary.from_statistics(groups.size(), covariances=groups.cov(), means=groups.mean())
+    assert_same(boxlit.equal_populations(summary), boxlit.equal_populations(table, groups=keys))
+    variances = Summary.from_statistics(groups.size(), covariances=groups[["petal_width"]].var())
+    assert variances.columns == ("petal_width",)
+    with pytest.raises(ValueError, match="summarize"):
+        summary.merge(table)

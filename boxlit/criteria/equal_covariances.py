@@ -100,6 +100,7 @@ def box_m(
     covariates : name, list of names, or array, optional
         Test the residuals of a separate regression on these in each group.
     method : {"exact", "chi2", "F", "second_order", "series", "bootstrap"}
+        Only `box_m` and `bartlett` take "bootstrap", on one data set at a time.
     nan_policy : {"omit", "raise"}
         Whether rows with a blank are dropped and counted, or refused.
     n_resamples, rng, progress

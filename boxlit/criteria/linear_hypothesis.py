@@ -15,7 +15,7 @@ import numpy as np
 
 from .likelihood import Hypothesis, conclude, count, degrees, whiten
 from ..data.columns import Array, listing, positions
-from ..data.published import floats, parts_of
+from ..data.published import column_labels, floats
 from ..data.reading import Request, read
 from ..data.result import Result
 from ..data.scatter import Scatter, between, pooled
@@ -91,14 +91,14 @@ def manova(
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #b2ed669d
 def _contrast_matrix(contrast: Any, names: tuple[Hashable, ...]) -> Array:
     """L with its columns in the design's order. Labels are matched, and missing ones are zero."""
-    labels: list[Hashable] = list(getattr(contrast, "columns", ()))
-    if isinstance(contrast, Mapping) or (hasattr(contrast, "iloc") and contrast.ndim == 1):
-        labels, values = parts_of(contrast)
-        contrast = np.transpose(values)
-    matrix = np.atleast_2d(floats("contrast", contrast))
-    labels = [label if label in names else f"design[{label}]" for label in labels]
-    if labels == [f"design[{j}]" for j in range(len(labels))]:
+    if isinstance(contrast, list | tuple) and any(map(column_labels, contrast)):
+        return np.vstack([_contrast_matrix(row, names) for row in contrast])
+    labels = column_labels(contrast)
+    values = np.transpose(list(contrast.values())) if isinstance(contrast, Mapping) else contrast
+    matrix = np.atleast_2d(floats("contrast", values))
+    if labels is None or labels == list(range(len(names))):
         return matrix
+    labels = [label if label in names else f"design[{label}]" for label in labels]
     full = np.zeros((len(matrix), len(names)))
     full[:, positions(labels, names)] = matrix
     return full

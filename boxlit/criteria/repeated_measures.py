@@ -43,12 +43,16 @@ def _factors_of(effect: Any, within: Mapping[Hashable, int]) -> list[str]:
 def _check_levels(within: Any, columns: tuple[Any, ...], level_names: Any) -> None:
     """If the columns' names spell out their levels, as in a MultiIndex, `within` must agree."""
     if not within or not all(
-        isinstance(name, tuple) and len(name) == len(within) for name in columns
+        isinstance(name, tuple) and len(name) == len(columns[0]) for name in columns
     ):
         return
     levels = [list(dict.fromkeys(level)) for level in zip(*columns, strict=True)]
-    reordered = set(level_names) == set(within) and list(level_names) != list(within)
-    if reordered or tuple(product(*levels)) != columns or [*map(len, levels)] != [*within.values()]:
+    counts = [len(level) for level in levels if len(level) > 1]  # a pivot adds a level of one value
+    if len(counts) != len(within):
+        return
+    named = [name for name in level_names if name in within]
+    reordered = len(named) == len(within) and named != list(within)
+    if reordered or tuple(product(*levels)) != columns or counts != list(within.values()):
         raise ValueError(
             f"within= must list the factors in the order of the columns' levels, {listing(columns, 4)}, "
             "with the last varying fastest"

@@ -157,7 +157,8 @@ def block_symmetry(
     """Votaw's test that the same reordering of every block changes nothing.
 
     Each block is one measurement, taken on the same units or occasions in the same order. The
-    arguments are those of `compound_symmetry`. Derived in "Compound and block symmetry".
+    arguments are those of `compound_symmetry`, but `blocks` is required, and they must be of one
+    size. Derived in "Compound and block symmetry".
     """
     if blocks is None:
         raise ValueError(

@@ -38,6 +38,7 @@ class Table:
     rows: int
     index: Any = None  # of a pandas object
     stacked: bool = False
+    plain: bool = False  # an array, whose columns have places but no names
 
 
 def check_order(index: Any, other: Any, name: str) -> None:
@@ -60,7 +61,11 @@ def positions(wanted: Sequence[Hashable], names: Sequence[Hashable]) -> list[int
     """Where each of `wanted` stands among `names`, or an error that suggests a name."""
     places = {name: place for place, name in enumerate(names)}
     for name in wanted:
-        if not isinstance(name, Hashable) or isinstance(name, bool) or name not in places:
+        if (
+            not isinstance(name, Hashable)
+            or name not in places
+            or isinstance(name, bool) != isinstance(names[places[name]], bool)
+        ):
             close = difflib.get_close_matches(str(name), [str(n) for n in names], n=1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             raise ValueError(
@@ -152,6 +157,7 @@ def as_table(data: Any) -> Table:
         lambda j: array[..., j],
         array.shape[-2],
         stacked=array.ndim > 2,
+        plain=True,
     )
 
 # %% ../../nbs/data/columns.ipynb #630ff650

@@ -47,31 +47,33 @@ def _each_groups_statistics(block: Block) -> Iterator[tuple[Hashable, Sequence[A
     return zip(labels, zip(*statistics, strict=True), strict=True)
 
 
-def _summary(sample: Sample, parts: Sequence[Block]) -> Summary:
-    """The summary of blocks that have no group in common."""
+def _summary(sample: Sample, parts: Sequence[Block], stack: tuple[int, ...] = ()) -> Summary:
+    """The summary of blocks that have no group in common, for a stack of at least this shape."""
+    shapes = {column.shape[:-1] for block in parts for column in block.columns} | {stack}
+    try:
+        stack = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            f"the stacks do not match: their shapes are {sorted(shapes - {()})}"
+        ) from None
     found = {}
     with np.errstate(over="ignore", invalid="ignore"):
         for block in parts:
             for label, statistics in _each_groups_statistics(block):
                 if block.complete is None or statistics[0].any():
                     found[label] = [*statistics, block.precision]
-    shapes = {column.shape[:-1] for block in parts for column in block.columns}
-    try:
-        stack = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise ValueError(f"the stacks do not match: their shapes are {sorted(shapes)}") from None
     labels, p = in_order(list(found)), len(sample.names)
     shape = (*stack, len(labels))
-    sizes, roots, precision = (
-        np.empty(shape, int),
-        np.empty((*shape, p, p)),
-        np.empty((len(labels), p)),
-    )
-    origins, offsets = np.empty((2, *shape, p))
+    sizes, roots = np.empty(shape, int), np.empty((*shape, p, p))
+    origins, offsets, precision = np.empty((3, *shape, p))
     for g, label in enumerate(labels):
-        sizes[..., g], origins[..., g, :], offsets[..., g, :], roots[..., g, :, :], precision[g] = (
-            found[label]
-        )
+        (
+            sizes[..., g],
+            origins[..., g, :],
+            offsets[..., g, :],
+            roots[..., g, :, :],
+            precision[..., g, :],
+        ) = found[label]
     noise = precision * abs(roots).sum(axis=-2) + precision * np.sqrt(sizes)[..., None] * abs(
         origins + offsets
     )
@@ -88,7 +90,7 @@ def _summary(sample: Sample, parts: Sequence[Block]) -> Summary:
         roots,
         n_dropped,
         sample.covariates,
-        sample.members,
+        sample.members if stack == (len(sample.members),) else (),
     )
 
 
@@ -141,7 +143,11 @@ class Request:
         samples = self.samples()
         streams = [blocks(sample, label, self.nan_policy) for label, sample in enumerate(samples)]
         first = _summary(samples[0], [next(stream) for stream in streams])
-        later = (_summary(samples[0], [block]) for stream in streams for block in stream)
+        later = (
+            _summary(samples[0], [block], first.sizes.shape[:-1])
+            for stream in streams
+            for block in stream
+        )
         summary = reduce(_merged, later, first)
         return summary if self.role == summary.role else replace(summary, role=self.role)
 

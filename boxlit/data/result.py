@@ -100,7 +100,8 @@ class Result(Report):
     Attributes
     ----------
     statistic : float
-        M, which is minus twice the logarithm of the likelihood ratio.
+        M, which is minus twice the logarithm of the likelihood ratio, with degrees of freedom in
+        place of sample sizes.
     pvalue, log_pvalue : float
         The probability of so large an M under the hypothesis, and its natural logarithm.
     df : float

@@ -59,7 +59,8 @@ def _own_table(option: Any, rows: int) -> Table:
         if all(isinstance(item, Hashable) for item in option):
             return Table([None], lambda _: option, len(option))
         if len(option) != rows and all(np.shape(item) == (rows,) for item in option):
-            return as_table(dict(enumerate(option)))
+            named = {getattr(item, "name", None): item for item in option}
+            return as_table(named if len(named) == len(option) else dict(enumerate(option)))
     if hasattr(option, "factorize"):
         return Table(
             [getattr(option, "name", None)], lambda _: option, len(option), index_of(option)
@@ -68,6 +69,10 @@ def _own_table(option: Any, rows: int) -> Table:
 
 
 def _same_values(first: Any, second: Any) -> bool:
+    if all(
+        getattr(getattr(column, "dtype", None), "kind", "") == "f" for column in (first, second)
+    ):
+        return np.array_equal(numbers(first, ""), numbers(second, ""), equal_nan=True)
     (codes, labels), (other_codes, other_labels) = label_codes([first]), label_codes([second])
     places = {label: place for place, label in enumerate(other_labels)}
     return np.array_equal(
@@ -121,7 +126,9 @@ class Sample:
     rows: int
     covariates: int
     stacked: bool = False
-    members: tuple[Hashable, ...] = ()
+    plain: bool = False
+    members: tuple[Hashable, ...] = ()  # the names of the columns that were made into a stack
+    precision: Array | None = None  # and how finely each was stored
 
 
 def choose_columns(
@@ -140,7 +147,13 @@ def choose_columns(
         positions([name for name in table.names if name in taken + names], table.names)
     chosen = regressors + [table.fetch(name) for name in names]
     return Sample(
-        covariate_names + names, chosen, grouping, table.rows, len(regressors), table.stacked
+        covariate_names + names,
+        chosen,
+        grouping,
+        table.rows,
+        len(regressors),
+        table.stacked,
+        table.plain,
     )
 
 # %% ../../nbs/data/samples.ipynb #d2763d06
@@ -152,6 +165,11 @@ def _numeric(sample: Sample) -> list[Array]:
                 f"column {name!r} has several values in each row. Split it into columns."
             )
     return columns
+
+
+def _precision(columns: list[Array]) -> list[float]:
+    """How finely each column is stored. Doubles often come from text, so we trust 14 digits."""
+    return [{2: 2e-3, 4: 2e-7}.get(c.itemsize * (c.dtype.kind == "f"), 1e-14) for c in columns]
 
 
 def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: int | None) -> Sample:
@@ -167,7 +185,9 @@ def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: in
             return Sample([0], [array], [], len(array), 0)
         if array.ndim > 1 and not any(isinstance(role, int) for role in (groups, covariates)):
             stack = array.ravel() if axis is None else np.moveaxis(array, axis, -1)
-            table = Table(["values"], lambda _: stack, stack.shape[-1], stacked=stack.ndim > 1)
+            table = Table(
+                ["values"], lambda _: stack, stack.shape[-1], stacked=stack.ndim > 1, plain=True
+            )
             return choose_columns(table, groups, None, covariates)
     if axis not in (0, -1, None) or (axis != 0 and len(as_table(data).names) > 1):
         raise ValueError(f"axis={axis} is for arrays with that axis; a table is read down its rows")
@@ -177,37 +197,54 @@ def one_variable(data: Any, groups: Any, columns: Any, covariates: Any, axis: in
         return sample
     if sample.stacked:
         raise ValueError("for a stack of arrays, leave out columns= and give axis=")
-    each = _numeric(sample)[c:]
+    numeric = _numeric(sample)
+    each = numeric[c:]
     for column, name in zip(each, sample.names[c:], strict=True):
         present(column, name)  # refuses an infinity while its column still has a name
-    stack = np.array(each)
+    stack, precision = (
+        np.array(each),
+        np.array([_precision([*numeric[:c], column]) for column in each]),
+    )
     names, members = [*sample.names[:c], "values"], tuple(sample.names[c:])
     return replace(
-        sample, names=names, columns=[*sample.columns[:c], stack], stacked=True, members=members
+        sample,
+        names=names,
+        columns=[*sample.columns[:c], stack],
+        stacked=True,
+        members=members,
+        precision=precision,
     )
 
-# %% ../../nbs/data/samples.ipynb #534b8fe0
-def aligned(samples: Sequence[Sample]) -> list[Sample]:
-    """The samples with their columns in the order of the first."""
-    first, result = samples[0], [samples[0]]
-    for number, sample in enumerate(samples[1:], start=1):
-        mine, theirs = sample.members or sample.names, first.members or first.names
-        unnamed = list(range(len(mine))) in (mine, theirs) or len(mine) == 1
-        if mine == theirs:
-            result.append(
-                sample if sample.names == first.names else replace(sample, names=first.names)
-            )
-        elif set(mine) == set(theirs) and not first.members:
-            columns = [sample.columns[j] for j in positions(theirs, mine)]
-            result.append(replace(sample, names=first.names, columns=columns))
-        elif unnamed and len(mine) == len(theirs) and set(mine) != set(theirs):
-            result.append(replace(sample, names=first.names))
+# %% ../../nbs/data/samples.ipynb #39166ac1
+def _labels(sample: Sample) -> list[Hashable]:
+    return list(sample.members) or sample.names
+
+
+def _like(model: Sample, sample: Sample, number: int) -> Sample:
+    """`sample` with its columns in the order of `model`, and under the same names."""
+    mine, theirs = _labels(sample), _labels(model)
+    if mine == theirs and sample.names == model.names:
+        return sample
+    named = not sample.plain and len(mine) > 1
+    if named and set(mine) == set(theirs):
+        order = positions(theirs, mine)
+        if sample.members and sample.precision is not None:
+            columns = [*sample.columns[:-1], sample.columns[-1][order]]
+            sample = replace(sample, columns=columns, precision=sample.precision[order])
         else:
-            raise ValueError(
-                f"every group needs the same columns, but group 0 has {listing(theirs)} "
-                f"and group {number} has {listing(mine)}"
-            )
-    return result
+            sample = replace(sample, columns=[sample.columns[j] for j in order])
+    elif len(sample.names) != len(model.names) or (named and mine != list(range(len(mine)))):
+        raise ValueError(
+            f"every group needs the same columns, but group {number} has {listing(mine)} "
+            f"and another has {listing(theirs)}"
+        )
+    return replace(sample, names=model.names, members=model.members)
+
+
+def aligned(samples: Sequence[Sample]) -> list[Sample]:
+    """The samples with their columns in one order: that of the first with names of its own."""
+    model = min(samples, key=lambda s: (s.plain, _labels(s) == list(range(len(_labels(s))))))
+    return [_like(model, sample, number) for number, sample in enumerate(samples)]
 
 # %% ../../nbs/data/samples.ipynb #9f5a0686
 BLOCK_ROWS = 65_536
@@ -284,9 +321,8 @@ def _block(sample: Sample, label: Hashable, nan_policy: str) -> Block:
     if gaps:
         complete = np.logical_and.reduce(np.broadcast_arrays(*gaps.values(), *columns)[: len(gaps)])
         n_dropped = (~complete).sum(axis=-1)
-    # Doubles often come from text with 15 digits, so we trust them to 14.
-    precision = [{2: 2e-3, 4: 2e-7}.get(c.itemsize * (c.dtype.kind == "f"), 1e-14) for c in columns]
-    return Block(columns, complete, groups, n_dropped, np.array(precision))
+    precision = np.array(_precision(columns)) if sample.precision is None else sample.precision
+    return Block(columns, complete, groups, n_dropped, precision)
 
 
 def blocks(sample: Sample, label: Hashable, nan_policy: str) -> Iterator[Block]:

@@ -177,6 +177,10 @@ class Summary:
 
     def merge(self, other: "Summary") -> Self:
         """The summary of both sets of rows together. Groups are matched by their labels."""
+        if not isinstance(other, Summary):
+            raise ValueError(
+                "a summary merges only with another: call summarize on the new rows first"
+            )
         if (
             set(other.columns) != set(self.columns)
             or other.sizes.shape[:-1] != self.sizes.shape[:-1]

@@ -43,7 +43,7 @@ def roy_pairs(hypothesis: str, blocks: Sequence[int]) -> Pairs:
 
 
 def roy_null(hypothesis: str, blocks: Sequence[int], n: int) -> tuple[BoxDistribution, int]:
-    """The engine's distribution for Roy's n, and the degrees of freedom that n stands for."""
+    """Our distribution for Roy's n, and the degrees of freedom that n stands for."""
     if hypothesis == "independence":
         return independence_null(n, blocks), n
     if hypothesis == "sphericity":

@@ -130,6 +130,8 @@ class BoxDistribution:
 
     Notes
     -----
+    `df` is the degrees of freedom f of the limiting chi-squared, and `rho` is Bartlett's scale.
+
     The methods broadcast over their first argument, and NaN gives NaN. They take `method`:
     "exact", "chi2", "F", "second_order", "series" or "rao". The series also takes `rho`,
     `n_omega` and `n_terms`. Derived in the chapters from "One form for every criterion" to
