@@ -38,9 +38,8 @@ def wilks_lambda(p: int, df_hypothesis: float, df_error: float) -> BoxDistributi
 def log_inverse_lambda(error_root: Array, hypothesis_rows: Array) -> Array:
     """-log(Lambda), from the root of E and rows whose scatter is H."""
     sigma = np.linalg.svd(whiten(hypothesis_rows, error_root), compute_uv=False)
-    logs: Array = np.logaddexp(0, 2 * np.log(np.maximum(sigma, 5e-324))).sum(
-        axis=-1
-    )  # cannot overflow
+    # log(1 + sigma**2), in a form that cannot overflow
+    logs: Array = np.logaddexp(0, 2 * np.log(np.maximum(sigma, 5e-324))).sum(axis=-1)
     return logs
 
 

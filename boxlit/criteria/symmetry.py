@@ -8,7 +8,7 @@ __all__ = ['compound_bundles', 'compound_rotation', 'compound_symmetry_null', 'b
 
 # %% ../../nbs/criteria/symmetry.ipynb #4c64b577
 from collections.abc import Callable, Iterable
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -84,19 +84,19 @@ def block_symmetry_null(df: float, blocks: Iterable[int], means: bool = False) -
 # %% ../../nbs/criteria/symmetry.ipynb #5408debc
 def _symmetry(
     hypothesis: Hypothesis,
-    pattern: tuple[Callable[[list[int], int], list[Bundle]], Callable[[list[int]], Array]],
-    request: Callable[..., Request],
+    bundles_of: Callable[[list[int], int], list[Bundle]],
+    rotation_of: Callable[[list[int]], Array],
+    request: Request,
     blocks: Any,
-    columns: Any,
     means: bool,
     method: str,
 ) -> Result:
-    columns, blocks = block_columns(blocks, columns)
-    summary = read(request(columns=columns), least_variables=2)
+    columns, blocks = block_columns(blocks, request.columns)
+    summary = read(replace(request, columns=columns), least_variables=2)
     p = len(summary.variables)
     sizes = [p] if blocks is None else block_sizes(blocks, p)
-    bundles = pattern[0](sizes, len(summary.labels) if means else 0)
-    scatter, rotation, mean_rows = pooled(summary), pattern[1](sizes), None
+    bundles = bundles_of(sizes, len(summary.labels) if means else 0)
+    scatter, rotation, mean_rows = pooled(summary), rotation_of(sizes), None
     if means:
         mean_rows = np.sqrt(summary.sizes)[..., None] * summary.means @ rotation
         mean_rows[..., : len(sizes)] = 0  # the block averages keep their own means
@@ -136,10 +136,10 @@ def compound_symmetry(
     )
     return _symmetry(
         Hypothesis("Test of compound symmetry", words),
-        (compound_bundles, compound_rotation),
-        partial(Request, data, groups, nan_policy=nan_policy),
+        compound_bundles,
+        compound_rotation,
+        Request(data, groups, columns, nan_policy=nan_policy),
         blocks,
-        columns,
         means,
         method,
     )
@@ -167,10 +167,10 @@ def block_symmetry(
     words = f"{_unchanged(means)} reordering all the blocks in the same way"
     return _symmetry(
         Hypothesis("Test of block symmetry", words),
-        (block_bundles, block_rotation),
-        partial(Request, data, groups, nan_policy=nan_policy),
+        block_bundles,
+        block_rotation,
+        Request(data, groups, columns, nan_policy=nan_policy),
         blocks,
-        columns,
         means,
         method,
     )

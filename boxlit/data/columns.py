@@ -203,10 +203,11 @@ def numbers(column: Any, name: Hashable) -> Array:
     array = as_array(column.to_numpy() if hasattr(column, "to_numpy") else column)
     if isinstance(array, np.ma.MaskedArray):
         kind = array.dtype.kind
-        wide = array if kind == "f" else array.astype(float if kind in "biu" else object)
-        array = (
-            array.data if kind in "mM" else np.ma.filled(wide, np.nan)
-        )  # dates are refused below
+        if kind in "mM":  # dates, which are refused below
+            array = array.data
+        else:
+            wide = array if kind == "f" else array.astype(float if kind in "biu" else object)
+            array = np.ma.filled(wide, np.nan)
     return array if array.dtype.kind in "biuf" else _from_objects(array, name)
 
 
@@ -215,9 +216,8 @@ def present(values: Array, name: Hashable) -> Array | None:
     if values.dtype.kind != "f":
         return None
     flat = values.ravel("K")
-    if (
-        math.isfinite(np.vdot(flat, flat)) or (finite := np.isfinite(values)).all()
-    ):  # the first is quick
+    # A finite sum of squares settles it without a pass that allocates.
+    if math.isfinite(np.vdot(flat, flat)) or (finite := np.isfinite(values)).all():
         return None
     if (infinite := np.isinf(values)).any():
         raise ValueError(

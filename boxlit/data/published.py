@@ -50,9 +50,8 @@ def parts_of(values: Any) -> tuple[Labels, list[Any]]:
     index = values.index
     if values.ndim == 1:
         return list(index), list(values)
-    if index.nlevels > 1 and set(index.get_level_values(-1)) == set(
-        values.columns
-    ):  # groupby().cov()
+    # groupby().cov() repeats the columns as the last level of its index.
+    if index.nlevels > 1 and set(index.get_level_values(-1)) == set(values.columns):
         index = index.droplevel(-1).unique()
     return list(index), [values.loc[key] for key in index]
 

@@ -10,7 +10,7 @@ import math
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -143,7 +143,7 @@ class Result(Report):
     _pattern: tuple[tuple[Hashable, ...], Array, Array] | None = (
         None  # names, observed and fitted roots
     )
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
     epsilon_gg: Any = None
     epsilon_hf: Any = None
 

@@ -40,9 +40,8 @@ def as_names(option: Any) -> list[Hashable]:
 def _are_names(option: Any, table: Table) -> bool:
     if isinstance(option, str) or not isinstance(option, Collection):
         return True
-    if not (
-        isinstance(option, list | tuple) or hasattr(option, "get_indexer")
-    ):  # or a pandas Index
+    is_pandas_index = hasattr(option, "get_indexer")
+    if not (isinstance(option, list | tuple) or is_pandas_index):
         return False
     if len(option) != table.rows:
         return len(option) <= len(table.names) and all(
@@ -284,10 +283,10 @@ def _rows(column: Any, rows: slice) -> Any:
 
 def check_groups(count: int, p: int) -> None:
     """Refuse more groups than can be summarised in reasonable time and memory."""
-    if count > min(MAX_GROUPS, 2e8 / p**2):
+    if count > (limit := min(MAX_GROUPS, int(2e8 / p**2))):
         raise ValueError(
             f"there are {count:,} groups or more, and the limit for {p} column(s) is "
-            f"{min(MAX_GROUPS, int(2e8 / p**2)):,}. Is groups= a column of measurements?"
+            f"{limit:,}. Is groups= a column of measurements?"
         )
 
 

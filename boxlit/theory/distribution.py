@@ -7,7 +7,7 @@ __all__ = ['METHODS', 'TwoBlocks', 'Check', 'SeriesOptions', 'check_method', 'ch
 
 # %% ../../nbs/theory/distribution.ipynb #1c9c5945
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from numbers import Integral
@@ -139,7 +139,7 @@ class BoxDistribution:
     """
 
     terms: GammaTerms
-    _two_blocks: TwoBlocks | None = field(default=None)
+    _two_blocks: TwoBlocks | None = None
 
     def __init__(self, x: ArrayLike, xi: ArrayLike, y: ArrayLike, eta: ArrayLike) -> None:
         triples = _triples("x and xi", x, xi, 1) + _triples("y and eta", y, eta, -1)

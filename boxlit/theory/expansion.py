@@ -90,6 +90,5 @@ def cumulant(terms: GammaTerms, j: int) -> float:
     x, a = terms.x, terms.x + terms.xi
     log_ratio = -log_shift(x, terms.xi)
     leading = x * (log_ratio if j == 1 else np.expm1((j - 1) * log_ratio) / (j - 1))
-    infinite_terms = terms.df / 2 - terms.total(0.5 - terms.xi)
-    total = terms.total(leading + (x / a) ** j * _excess(j, a)) + infinite_terms
+    total = terms.total(leading + (x / a) ** j * _excess(j, a)) + terms.infinite_df / 2
     return 2.0**j * math.factorial(j - 1) * total

@@ -50,7 +50,7 @@ class Transform(NamedTuple):
     least: Floats  # the lesser of a and u at t = 0
     z0: float
     t1: float
-    infinite_df: float  # the share of f that belongs to infinite terms
+    infinite_df: float
     heavy: bool = False  # whether the weights would magnify rounding errors
 
     @classmethod
@@ -62,10 +62,10 @@ class Transform(NamedTuple):
         z0, t1 = float(-xi[first] / x[first]), float((x[first] + xi[first]) / x[first])
         a0 = np.maximum(x * z0 + xi if z0 < 0.5 else x + xi - x * t1, 0)
         a0[first] = 0
-        infinite_df, heavy = terms.df + terms.total(2 * xi - 1), bool(w @ w > 400 + 25 * w.size)
+        heavy = bool(w @ w > 400 + 25 * w.size)
         if z0 < 0:  # measure z from the pole, so that log z has no cut in the way
             z0, xi = 0.0, a0
-        return cls(terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, infinite_df, heavy)
+        return cls(terms.df, w, x, xi, a0, np.minimum(a0, x * z0), z0, t1, terms.infinite_df, heavy)
 
     def change(self, t: Floats, steps: Numbers) -> Numbers:
         """log Phi(t + step) - log Phi(t). Each t has a row of steps, and the first is zero."""

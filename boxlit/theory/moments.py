@@ -34,11 +34,16 @@ class GammaTerms:
         """The sum over the terms of w times `values`."""
         return float(self.w @ values)
 
+    @property
+    def infinite_df(self) -> float:
+        """The share of f that belongs to infinite terms."""
+        return self.df + self.total(2 * self.xi - 1)
+
     def triples(self, sign: int = 1) -> Iterator[Term]:
         """The terms again, with their weights times `sign`."""
         for x, xi, w in zip(self.x.tolist(), self.xi.tolist(), self.w.tolist(), strict=True):
             yield x, xi, sign * int(w)
-        yield math.inf, (1 - self.df + self.total(1 - 2 * self.xi)) / 2, sign
+        yield math.inf, (1 - self.infinite_df) / 2, sign
 
 # %% ../../nbs/theory/moments.ipynb #cce03b00
 MAX_TERMS = 1_000_000
