@@ -140,9 +140,8 @@ class Result(Report):
     _symbol: str
     _summary: Summary
     _designs: list[tuple[Any, "BoxDistribution"]]  # which members have which distribution
-    _pattern: tuple[tuple[Hashable, ...], Array, Array] | None = (
-        None  # names, observed and fitted roots
-    )
+    # The variables' names, and the roots of the observed and the fitted matrix.
+    _pattern: tuple[tuple[Hashable, ...], Array, Array] | None = None
     notes: tuple[str, ...] = ()
     epsilon_gg: Any = None
     epsilon_hf: Any = None
