@@ -34,6 +34,7 @@ website:
           - nbs/theory/many_points.ipynb
           - nbs/theory/validity.ipynb
           - nbs/theory/distribution.ipynb
+          - nbs/theory/seeds.ipynb
       - section: The criteria
         contents:
           - nbs/criteria/likelihood.ipynb

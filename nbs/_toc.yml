@@ -22,6 +22,7 @@ parts:
       - file: theory/many_points
       - file: theory/validity
       - file: theory/distribution
+      - file: theory/seeds
   - caption: The criteria
     chapters:
       - file: criteria/likelihood
