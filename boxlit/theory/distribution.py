@@ -14,7 +14,6 @@ from numbers import Integral
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
-from .seeds import Seed, as_generator
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -25,6 +24,7 @@ from .inversion import invert
 from .many_points import Evaluate, interpolate
 from .moments import Floats, GammaTerms, Term, gamma_terms
 from .quantiles import gamma_guess, solve
+from .seeds import Seed, as_generator
 from .series import Mixture, box_series, ordered_series, warn_if_unsettled
 from .validity import check_balance, checked_terms
 
