@@ -29,6 +29,8 @@ website:
           - nbs/theory/expansion.ipynb
           - nbs/theory/approximations.ipynb
           - nbs/theory/series.ipynb
+          - nbs/theory/transform.ipynb
+          - nbs/theory/saddle.ipynb
           - nbs/theory/inversion.ipynb
           - nbs/theory/quantiles.ipynb
           - nbs/theory/many_points.ipynb

@@ -17,6 +17,8 @@ parts:
       - file: theory/expansion
       - file: theory/approximations
       - file: theory/series
+      - file: theory/transform
+      - file: theory/saddle
       - file: theory/inversion
       - file: theory/quantiles
       - file: theory/many_points

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 
 from boxlit import BoxDistribution, null
 from boxlit.papers.wald_brookner_exact import residue_logs
-from boxlit.theory import inversion
+from boxlit.theory import transform
 
 DESIGNS = {
     "two variances on 1 df": null.equal_covariances([1, 1], 1),
@@ -152,7 +152,7 @@ def test_random_values_follow_the_law():
 
 
 def test_an_inversion_that_cannot_converge_says_so(monkeypatch):
-    rng, binet = np.random.default_rng(0), inversion.binet
-    monkeypatch.setattr(inversion, "binet", lambda a: binet(a) + 1e-3 * rng.normal(size=a.shape))
+    rng, binet = np.random.default_rng(0), transform.binet
+    monkeypatch.setattr(transform, "binet", lambda a: binet(a) + 1e-3 * rng.normal(size=a.shape))
     with pytest.raises(ArithmeticError, match="could not reach its accuracy"):
         null.sphericity(9, 3).sf(4.0)
