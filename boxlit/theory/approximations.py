@@ -14,12 +14,14 @@ import numpy as np
 from scipy import special
 
 from .expansion import bartlett_scale, box_constant
-from .inversion import invert
-from .many_points import Evaluate, interpolate
+from .many_points import Evaluate, exact_law
 from .moments import Floats, GammaTerms, gamma_terms
 from .stirling import bernoulli_polynomial
 
 # %% ../../nbs/theory/approximations.ipynb #069768f2
+_A2_ROUNDING = 1e-13  # a sum this small beside its parts is zero but for their rounding errors
+
+
 def no_such_approximation(name: str, reason: str) -> ValueError:
     """The error for a design too small for the approximation called `name`."""
     return ValueError(
@@ -36,10 +38,15 @@ def positive_scale(terms: GammaTerms, name: str) -> float:
     return rho
 
 
+def _a2_vanishes(terms: GammaTerms) -> bool:
+    """Whether Box's A_2 is zero, as it is for equal variances."""
+    parts = terms.w * bernoulli_polynomial(3, terms.xi) / terms.x**2
+    return bool(abs(parts.sum()) <= _A2_ROUNDING * abs(parts).sum())
+
+
 def chi2_scale(terms: GammaTerms) -> float:
     """The multiplier 1/C that makes M roughly chi-squared (Box, section 3.1)."""
-    parts = terms.w * bernoulli_polynomial(3, terms.xi) / terms.x**2
-    if terms.df and abs(parts.sum()) <= 1e-13 * abs(parts).sum():  # A_2 = 0
+    if terms.df and _a2_vanishes(terms):
         inflation = 1 + box_constant(terms, 1)
         if inflation <= 0:
             raise no_such_approximation("chi2", f"1 + A1 = {inflation:.3g} is not positive")
@@ -47,6 +54,9 @@ def chi2_scale(terms: GammaTerms) -> float:
     return positive_scale(terms, "chi2")
 
 # %% ../../nbs/theory/approximations.ipynb #ccd2dba6
+_UNDERFLOW = 1e-300  # a little above 2e-308, where floating point starts to lose digits
+
+
 def chi2_log_density(df: float | Floats, x: Floats) -> Floats:
     """The logarithm of the chi-squared density."""
     value: Floats = special.xlogy(df / 2 - 1, x / 2) - x / 2 - special.gammaln(df / 2) - math.log(2)
@@ -55,22 +65,29 @@ def chi2_log_density(df: float | Floats, x: Floats) -> Floats:
 
 def chi2_log_odds(df: float, x: Floats) -> Floats:
     """The log-odds of the upper tail of chi-squared, without underflow."""
-    tails = np.array([special.chdtrc(df, x), special.chdtr(df, x)])
-    upper, lower = np.log(np.maximum(tails, 1e-300))
-    odds: Floats = upper - lower
-    if (far := tails.min(axis=0) <= 1e-300).any():
-        limit = gamma_terms([(math.inf, (1 - df) / 2, 1)])
-        odds[far] = interpolate(lambda points: invert(limit, points), x[far])[0]
-    return odds
+    upper = np.maximum(special.chdtrc(df, x), _UNDERFLOW)
+    lower = np.maximum(special.chdtr(df, x), _UNDERFLOW)
+    log_odds: Floats = np.log(upper) - np.log(lower)
+    underflows = np.minimum(upper, lower) == _UNDERFLOW
+    if underflows.any():
+        chi2_terms = gamma_terms([(math.inf, (1 - df) / 2, 1)])  # one infinite term, with f = df
+        log_odds[underflows] = exact_law(chi2_terms)(x[underflows])[0]
+    return log_odds
 
 
 def scaled_chi2(df: float, scale: float) -> Evaluate:
     """The law under which `scale` times M is chi-squared."""
-    return lambda m: np.array(
-        [chi2_log_odds(df, scale * m), chi2_log_density(df, scale * m) + math.log(scale)]
-    )
+
+    def evaluate(m: Floats) -> Floats:
+        x = scale * m
+        return np.array([chi2_log_odds(df, x), chi2_log_density(df, x) + math.log(scale)])
+
+    return evaluate
 
 # %% ../../nbs/theory/approximations.ipynb #f4705e4e
+_SAME_SKEWNESS = 1e-12  # A_2 this close to A_1^2, relatively, differs from it by rounding alone
+
+
 def beta_terms(q: float, p: float) -> GammaTerms:
     """The terms of -2 q log B, where B is beta with parameters q and p."""
     return gamma_terms([(q, 0, 1), (q, p, -1)])
@@ -85,36 +102,54 @@ class PearsonCurve:
     c: float  # positive for type VI; minus the end of the range for type I
 
     def __call__(self, m: Floats) -> Floats:
-        logs = np.full((2, m.size), -np.inf)
-        inside = (self.c > 0) | (m < -self.c)
-        stretch = np.log1p(m[inside] / self.c)
-        beta = beta_terms(self.f2 / 2, self.f1 / 2)
-        logs[:, inside] = interpolate(lambda points: invert(beta, points), self.f2 * abs(stretch))
-        logs[1, inside] += math.log(self.f2 / abs(self.c)) - stretch
+        end = math.inf if self.c > 0 else -self.c
+        in_range = m < end
+        log_base = np.log1p(m[in_range] / self.c)
+        beta_law = exact_law(beta_terms(q=self.f2 / 2, p=self.f1 / 2))
+        logs = np.full((2, m.size), -np.inf)  # past the end there is no tail and no density
+        logs[:, in_range] = beta_law(self.f2 * abs(log_base))
+        logs[1, in_range] += math.log(self.f2 / abs(self.c)) - log_base
         return logs
 
 
 def box_f(terms: GammaTerms) -> Evaluate:
     """Box's F approximation: type VI (60), type I (65), or chi-squared between them."""
-    f, a1, a2 = terms.df, box_constant(terms, 1), box_constant(terms, 2)
-    if abs(a2 - a1**2) <= 1e-12 * a1**2:
+    f = terms.df
+    a1 = box_constant(terms, 1)
+    extra_skewness = box_constant(terms, 2) - a1**2
+    if abs(extra_skewness) <= _SAME_SKEWNESS * a1**2:
         return scaled_chi2(f, positive_scale(terms, "F"))
-    f2 = (f + 2) / abs(a2 - a1**2)
-    divisor = 1 - a1 - f / f2 if a2 > a1**2 else 1 - a1 + 2 / f2
-    if divisor <= 0:
+    f2 = (f + 2) / abs(extra_skewness)
+    is_type_six = extra_skewness > 0
+    divisor_of_b = 1 - a1 - f / f2 if is_type_six else 1 - a1 + 2 / f2
+    if divisor_of_b <= 0:
         raise no_such_approximation("F", "its scale b is not positive")
-    return PearsonCurve(f, f2, (f2 if a2 > a1**2 else -f2) / divisor)
+    size_of_c = f2 / divisor_of_b
+    return PearsonCurve(f1=f, f2=f2, c=size_of_c if is_type_six else -size_of_c)
 
 # %% ../../nbs/theory/approximations.ipynb #971263d6
+def _rao_exponent(p: float, q: float) -> float:
+    """Rao's s, for which lambda^(1/s) is nearly a beta variable."""
+    if p == 1 or q == 1:
+        return 1.0
+    numerator = p**2 * q**2 - 4
+    denominator = p**2 + q**2 - 5
+    if numerator * denominator <= 0:
+        raise no_such_approximation("Rao", "its exponent s is not real")
+    return math.sqrt(numerator / denominator)
+
+
 def rao_f(df: float, p: float, q: float) -> Evaluate:
     """Rao's F for Wilks' lambda between blocks of p and q variables, on `df` degrees of freedom."""
-    above, below = (1.0, 1.0) if 1 in (p, q) else (p**2 * q**2 - 4, p**2 + q**2 - 5)
-    if above * below <= 0:
-        raise no_such_approximation("Rao", "its exponent s is not real")
-    s = math.sqrt(above / below)
+    s = _rao_exponent(p, q)
     f2 = s * (df - (p + q + 1) / 2) - p * q / 2 + 1
     if f2 <= 0:
         raise no_such_approximation("Rao", f"it has {f2:.3g} degrees of freedom for error")
-    beta, scale = beta_terms(f2 / 2, p * q / 2), f2 / (df * s)
-    shift = np.array([[0], [math.log(scale)]])
-    return lambda m: interpolate(lambda points: invert(beta, points), scale * m) + shift
+    beta_law = exact_law(beta_terms(q=f2 / 2, p=p * q / 2))
+    scale = f2 / (df * s)  # the beta variable's statistic is -f2 log(lambda) / s, or this times M
+
+    def evaluate(m: Floats) -> Floats:
+        log_odds, log_density = beta_law(scale * m)
+        return np.array([log_odds, log_density + math.log(scale)])
+
+    return evaluate

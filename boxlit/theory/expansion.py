@@ -24,34 +24,44 @@ def log_transform(terms: GammaTerms, z: float) -> float:
     return terms.total(change) - terms.df / 2 * math.log(z)
 
 # %% ../../nbs/theory/expansion.ipynb #5b945172
-MAX_ORDER = 100
+MAX_ORDER = 100  # bounds the time, which exact Bernoulli polynomials of high degree make long
+_BASE_DIGITS = 40  # 17 for the result, and the rest for cancellation between the gamma terms
+_DIGITS_PER_ORDER = 2  # twice what the alternating sum (88) loses
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=100_000)  # designs of every size share the same few shifts
 def _exact_bernoulli(n: int, xi: float) -> Fraction:
     return bernoulli_polynomial(n, Fraction(xi))
 
 
 def _unscaled_omega(terms: GammaTerms, r: int) -> Decimal:
+    """omega'_r, the coefficient in the expansion of M itself."""
     total = Decimal(0)
     for x, xi, w in zip(terms.x.tolist(), terms.xi.tolist(), terms.w.tolist(), strict=True):
-        b = _exact_bernoulli(r + 1, xi)
-        total += Decimal(int(w) * b.numerator) / b.denominator / Decimal(x) ** r
+        bernoulli = _exact_bernoulli(r + 1, xi)
+        total += Decimal(int(w) * bernoulli.numerator) / bernoulli.denominator / Decimal(x) ** r
     return (total if r % 2 else -total) / (r * (r + 1))
+
+
+def _scaled_omega(df: float, rho: Decimal, unscaled: list[Decimal]) -> Decimal:
+    """omega_r by Box's (88), from omega'_1 to omega'_r."""
+    r = len(unscaled)
+    minus_b = rho - 1
+    total = Decimal(df) / (2 * r)
+    for s, omega in enumerate(unscaled, start=1):  # Horner's rule in -b
+        total = total * minus_b + math.comb(r - 1, s - 1) * omega
+    return total / rho**r
 
 
 def omegas(terms: GammaTerms, rho: float, order: int) -> Floats:
     """The coefficients omega_1 to omega_order in the expansion of rho M (Box 74 and 88)."""
     if not 0 <= order <= MAX_ORDER:
         raise ValueError(f"the expansion takes from 0 to {MAX_ORDER} terms, not {order}")
-    with localcontext(prec=40 + 2 * int(order)):
-        scale, found = Decimal(float(rho)), []
-        unscaled = [_unscaled_omega(terms, s) for s in range(1, order + 1)]
-        powers = [Decimal(1), *((scale - 1) ** r for r in range(1, order + 1))]
-        for r in range(1, order + 1):
-            parts = (math.comb(r - 1, s) * powers[r - 1 - s] * unscaled[s] for s in range(r))
-            found.append(float((Decimal(terms.df) * powers[r] / (2 * r) + sum(parts)) / scale**r))
-    return np.array(found)
+    orders = range(1, order + 1)
+    with localcontext(prec=_BASE_DIGITS + _DIGITS_PER_ORDER * int(order)):
+        scale = Decimal(float(rho))
+        unscaled = [_unscaled_omega(terms, r) for r in orders]
+        return np.array([float(_scaled_omega(terms.df, scale, unscaled[:r])) for r in orders])
 
 # %% ../../nbs/theory/expansion.ipynb #62cbb0ca
 def box_constant(terms: GammaTerms, r: int) -> float:
@@ -70,25 +80,43 @@ def omega_total(terms: GammaTerms, rho: float) -> float:
     return terms.df / 2 * math.log(rho) + terms.total(remainder(terms.x, terms.xi))
 
 # %% ../../nbs/theory/expansion.ipynb #174d2d92
+# The series starts at a = 10 + 2j. Its terms then shrink by about ((j + 2k) / (2 pi a))^2 each, and
+# ten of them reach rounding error. Below that the direct form loses about two digits.
+_SERIES_FROM = 10.0
+_SERIES_FROM_PER_ORDER = 2
+_EVEN_ORDERS = np.arange(2, 21, 2)  # 2k
+_BERNOULLI_OVER_FACTORIAL = np.array(
+    [float(bernoulli_number(n)) / math.factorial(n) for n in _EVEN_ORDERS.tolist()]
+)
+
+
+def _excess_directly(j: int, a: Floats) -> Floats:
+    if j == 1:
+        excess: Floats = a * (np.log(a) - special.digamma(a))
+    else:  # the first term of Z is taken out, since a^-j may overflow
+        excess = 1 + a**j * special.zeta(j, a + 1) - a / (j - 1)
+    return excess
+
+
+def _excess_by_series(j: int, a: Floats) -> Floats:
+    coefficients = _BERNOULLI_OVER_FACTORIAL * special.poch(j, _EVEN_ORDERS - 1)
+    excess: Floats = 0.5 + a[:, None] ** (1 - _EVEN_ORDERS) @ coefficients
+    return excess
+
+
 def _excess(j: int, a: Floats) -> Floats:
     """The excess e_j(a) of Hurwitz's zeta function over its leading term."""
-    edge = 10.0 + 2 * j
-    near, far = np.minimum(a, edge), np.maximum(a, edge)
-    if j == 1:
-        direct = near * (np.log(near) - special.digamma(near))
-    else:
-        direct = 1 + near**j * special.zeta(j, near + 1) - near / (j - 1)
-    k = np.arange(1, 11)
-    ratios = [float(bernoulli_number(2 * n)) / math.factorial(2 * n) for n in range(1, 11)]
-    series = 0.5 + far[:, None] ** (1 - 2 * k) @ (ratios * special.poch(j, 2 * k - 1))
-    excess: Floats = np.where(a < edge, direct, series)
-    return excess
+    edge = _SERIES_FROM + _SERIES_FROM_PER_ORDER * j
+    direct = _excess_directly(j, np.minimum(a, edge))
+    series = _excess_by_series(j, np.maximum(a, edge))
+    return np.where(a < edge, direct, series)
 
 # %% ../../nbs/theory/expansion.ipynb #b8ff9a00
 def cumulant(terms: GammaTerms, j: int) -> float:
     """The exact j-th cumulant of M."""
-    x, a = terms.x, terms.x + terms.xi
-    log_ratio = -log_shift(x, terms.xi)
+    x = terms.x
+    a = x + terms.xi
+    log_ratio = -log_shift(x, terms.xi)  # log(x / a)
     leading = x * (log_ratio if j == 1 else np.expm1((j - 1) * log_ratio) / (j - 1))
     total = terms.total(leading + (x / a) ** j * _excess(j, a)) + terms.infinite_df / 2
     return 2.0**j * math.factorial(j - 1) * total

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['log_determinant_points']
 
-# %% ../../nbs/theory/log_determinant.ipynb #f8e42a21
+# %% ../../nbs/theory/log_determinant.ipynb #3f991fa4
 import math
 
 import numpy as np
@@ -13,23 +13,40 @@ from scipy import special
 
 from .moments import Floats
 from .quantiles import solve
-from .stirling import binet
+from .stirling import Numbers, binet
 
-# %% ../../nbs/theory/log_determinant.ipynb #147822b8
+# %% ../../nbs/theory/log_determinant.ipynb #24d2d5a3
+def _characteristic_function(a: Floats, x: float, t: Floats) -> Numbers:
+    """E exp(i t D) at each t, for gamma functions with arguments `a` and X = x."""
+    a = a[:, None]
+    it = 1j * t
+    stirling = (a - 0.5 + it) * special.log1p(it / a) + it * (np.log(a / x) - 1)
+    phi: Numbers = np.exp((stirling + binet(a + it) - binet(a)).sum(axis=0))
+    return phi
+
+# %% ../../nbs/theory/log_determinant.ipynb #150ff210
+_PERIOD_SDS = 80  # T: even the exponential lower tail of D is negligible this far out
+_N_NODES = 1000  # they reach t = 78 / sd, where phi is below rounding error if df >= p
+_TAIL_ROUNDING = 1e-15  # the sum's absolute error, which could take a tail outside (0, 1)
+_LEAST_DENSITY = 1e-300  # stands in for a density that has rounded to zero or below
+
+
 def log_determinant_points(df: float, p: int, lower_tails: Floats) -> Floats:
     """Quantiles of log|S| - log|Sigma|, for probabilities no nearer than 1e-6 to 0 or 1."""
-    a = (df - np.arange(p))[:, None] / 2
+    a = (df - np.arange(p, dtype=float)) / 2
     mean = float((special.digamma(a) - math.log(df / 2)).sum())
     sd = math.sqrt(special.zeta(2, a).sum())
-    step, origin = 2 * math.pi / (80 * sd), mean - 40 * sd
-    t = step * (np.arange(1000) + 0.5)
-    rise = (a - 0.5 + 1j * t) * special.log1p(1j * t / a) + 1j * t * (np.log(2 * a / df) - 1)
-    phi = np.exp((rise + binet(a + 1j * t) - binet(a)).sum(axis=0))
+    period = _PERIOD_SDS * sd
+    origin = mean - period / 2
+    step = 2 * math.pi / period
+    t = step * (np.arange(_N_NODES) + 0.5)
+    weighted_phi = _characteristic_function(a, df / 2, t) * step / math.pi
 
-    def evaluate(shifted: Floats) -> Floats:
-        waves = np.exp(-1j * np.outer(origin + shifted, t)) * phi * step / math.pi
-        upper = np.clip(0.5 + (waves.imag / t).sum(axis=1), 1e-15, 1 - 1e-15)
-        return np.array([special.logit(upper), np.log(np.maximum(waves.real.sum(axis=1), 1e-300))])
+    def evaluate(from_origin: Floats) -> Floats:
+        summands = np.exp(-1j * np.outer(origin + from_origin, t)) * weighted_phi
+        upper = np.clip(0.5 + (summands.imag / t).sum(axis=1), _TAIL_ROUNDING, 1 - _TAIL_ROUNDING)
+        density = np.maximum(summands.real.sum(axis=1), _LEAST_DENSITY)
+        return np.array([special.logit(upper), np.log(density)])
 
-    guess = sd * (40 + special.ndtri(lower_tails))
-    return origin + solve(evaluate, -special.logit(lower_tails), guess)
+    guess = period / 2 + sd * special.ndtri(lower_tails)
+    return origin + solve(evaluate, log_odds=-special.logit(lower_tails), guess=guess)

@@ -12,38 +12,72 @@ from scipy import special
 from .many_points import Evaluate
 from .moments import Floats
 
-# %% ../../nbs/theory/quantiles.ipynb #fb31fcea
-_FLOOR = float(np.finfo(float).tiny)
+# %% ../../nbs/theory/quantiles.ipynb #32aedd1a
+_FLOOR = float(np.finfo(float).tiny)  # the least positive number that has all its digits
 
 
 def gamma_guess(mean: float, variance: float, log_odds: Floats) -> Floats:
     """The points with these log-odds in the gamma distribution of this mean and variance."""
-    shape, tail = mean**2 / variance, np.maximum(special.expit(-abs(log_odds)), _FLOOR)
-    upper, lower = special.gammainccinv(shape, tail), special.gammaincinv(shape, tail)
-    guess: Floats = np.maximum(variance / mean * np.where(log_odds < 0, upper, lower), _FLOOR)
+    shape = mean**2 / variance
+    scale = variance / mean
+    smaller_tail = np.maximum(special.expit(-abs(log_odds)), _FLOOR)
+    if_upper = special.gammainccinv(shape, smaller_tail)
+    if_lower = special.gammaincinv(shape, smaller_tail)
+    guess: Floats = np.maximum(scale * np.where(log_odds < 0, if_upper, if_lower), _FLOOR)
     return guess
 
-# %% ../../nbs/theory/quantiles.ipynb #110f124f
+# %% ../../nbs/theory/quantiles.ipynb #a81a2f40
+def _newton_point(m: Floats, logs: Floats, target: Floats) -> Floats:
+    """Newton's next point, from the log-odds and log-density at m. It may be infinite or NaN."""
+    log_odds, log_density = logs
+    with np.errstate(all="ignore"):
+        log_both_tails = special.log_expit(log_odds) + special.log_expit(-log_odds)
+        relative_step = (log_odds - target) * np.exp(log_both_tails - log_density - np.log(m))
+        is_upper_tail = target < 0
+        point: Floats = m * np.where(is_upper_tail, 1 + relative_step, np.exp(relative_step))
+    return point
+
+# %% ../../nbs/theory/quantiles.ipynb #7808b779
+_SEARCH_FACTOR = 4  # how fast to move while the bracket is still open at one end
+_MAX_LEAP = 1e3  # a step to this many times 1 + m comes of a density near zero, and is not trusted
+_LAST_MISS = 1e-6  # in the log-odds; Newton's step from there leaves about its square
+_RESOLUTION = 1e-15  # a relative move this small is a few units in the last place of m
+_MAX_TRIALS = 200  # bisection alone needs about 60 to narrow any closed bracket that far
+
+
+def _bisect(m: Floats, low: Floats, high: Floats) -> Floats:
+    """The geometric middle of each bracket, or a bounded move from m towards its open end."""
+    with np.errstate(invalid="ignore"):  # 0 times infinity, in the branch not taken
+        middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / _SEARCH_FACTOR)
+    bounded: Floats = np.minimum(middle, _SEARCH_FACTOR * (1 + m))
+    return bounded
+
+
 def solve(evaluate: Evaluate, log_odds: Floats, guess: Floats) -> Floats:
     """The points m at which the first row of `evaluate(m)` equals `log_odds`."""
-    roots, todo = guess.copy(), np.arange(guess.size)
-    low, high = np.zeros_like(guess), np.full_like(guess, np.inf)
-    for _ in range(200):
-        m, target = roots[todo], log_odds[todo]
-        odds, log_density = evaluate(m)
-        miss = odds - target
-        low, high = np.where(miss > 0, m, low), np.where(miss > 0, high, m)
-        with np.errstate(all="ignore"):  # a wild step fails the bracket test below
-            log_tails = special.log_expit(odds) + special.log_expit(-odds)
-            step = miss * np.exp(log_tails - log_density - np.log(m))
-            newton = m * np.where(target < 0, 1 + step, np.exp(step))
-            middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 4)
-        inside = (low <= newton) & (newton <= high) & (newton < 1e3 * (1 + m))
-        new = np.where(inside, newton, np.minimum(middle, 4 * (1 + m)))
+    roots = guess.copy()
+    unsolved = np.arange(guess.size)
+    low = np.zeros_like(guess)
+    high = np.full_like(guess, np.inf)
+    for _ in range(_MAX_TRIALS):
+        m = roots[unsolved]
+        target = log_odds[unsolved]
+        logs = evaluate(m)
+        miss = logs[0] - target
+        is_too_small = miss > 0  # the log-odds falls as m grows
+        low = np.where(is_too_small, m, low)
+        high = np.where(is_too_small, high, m)
+
+        newton = _newton_point(m, logs, target)
+        is_trusted = (low <= newton) & (newton <= high) & (newton < _MAX_LEAP * (1 + m))
+        new = newton if is_trusted.all() else np.where(is_trusted, newton, _bisect(m, low, high))
         underflows = high <= _FLOOR
-        roots[todo] = np.where(underflows, 0, np.maximum(new, _FLOOR))
-        done = (inside & (abs(miss) < 1e-6)) | (abs(new - m) < 1e-15 * m) | underflows
-        if done.all():
+        roots[unsolved] = np.where(underflows, 0, np.maximum(new, _FLOOR))
+
+        has_converged = is_trusted & (abs(miss) < _LAST_MISS)
+        has_stalled = abs(new - m) < _RESOLUTION * m
+        goes_on = ~(has_converged | has_stalled | underflows)
+        if not goes_on.any():
             return roots
-        todo, low, high = todo[~done], low[~done], high[~done]
+        unsolved, low, high = unsolved[goes_on], low[goes_on], high[goes_on]
     raise ArithmeticError("the search for a percentage point did not converge")

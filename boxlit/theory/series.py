@@ -18,19 +18,31 @@ from .expansion import MAX_ORDER, omegas
 from .moments import Floats, GammaTerms
 
 # %% ../../nbs/theory/series.ipynb #f894548d
-MAX_SERIES_TERMS = 5000
+MAX_SERIES_TERMS = 5000  # bounds the time: each term costs a chi-squared density at every point
 
 
 def exponential_coefficients(omega: Floats, n_terms: int) -> Floats:
     """The coefficients a_0 to a_n of exp(omega_1 t + omega_2 t^2 + ...)."""
     if not 0 <= n_terms <= MAX_SERIES_TERMS:
         raise ValueError(f"the series takes from 0 to {MAX_SERIES_TERMS} terms, not {n_terms}")
-    weighted, a = np.arange(1, omega.size + 1) * omega, np.ones(n_terms + 1)
+    r_omega = np.arange(1, omega.size + 1) * omega
+    a = np.ones(n_terms + 1)
     for v in range(1, n_terms + 1):
-        a[v] = weighted[:v] @ a[v - 1 :: -1][: omega.size] / v
+        earlier = a[v - 1 :: -1]  # a_(v-1), a_(v-2) and so on down
+        a[v] = r_omega[:v] @ earlier[: omega.size] / v
     return a
 
 # %% ../../nbs/theory/series.ipynb #d78b1078
+_WEIGHT_ROUNDING = 1e-12  # a shortfall below this is rounding, and would swamp a small lower tail
+_DENSITIES_AT_ONCE = 200_000  # points times weights, to bound the memory
+
+
+def _signed_log_sum(logs: Floats, coefficients: Floats) -> Floats:
+    """The log of the size of exp(logs) @ coefficients (first row), and its sign (second row)."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.array(special.logsumexp(logs, axis=1, b=coefficients, return_sign=True))
+
+
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """The law under which rho M is chi-squared on df + 2v with weight `weights[v]`."""
@@ -39,32 +51,81 @@ class Mixture:
     rho: float
     weights: Floats
 
+    def _upper_tail(self, x: Floats, log_densities: Floats) -> Floats:
+        log_first_tail = special.log_expit(chi2_log_odds(self.df, x))
+        weights_from_v = np.cumsum(self.weights[::-1])[::-1]
+        return _signed_log_sum(
+            logs=np.column_stack([log_first_tail, log_densities[:, 1:]]),
+            coefficients=np.array([self.weights.sum(), *(2 * weights_from_v[1:])]),
+        )
+
+    def _lower_tail(self, x: Floats, log_densities: Floats) -> Floats:
+        last_df = self.df + 2 * (self.weights.size - 1)
+        log_last_tail = special.log_expit(-chi2_log_odds(last_df, x))
+        weights_before_v = np.cumsum(self.weights)[:-1]
+        total = self.weights.sum()
+        shortfall = 1 - total if abs(1 - total) > _WEIGHT_ROUNDING else 0.0
+        return _signed_log_sum(
+            logs=np.column_stack([log_last_tail, log_densities[:, 1:], np.zeros_like(x)]),
+            coefficients=np.array([total, *(2 * weights_before_v), shortfall]),
+        )
+
     def sums(self, m: Floats) -> tuple[Floats, Floats]:
         """Logarithms and signs of the upper tail, the lower tail and the density."""
-        c, x = self.weights, self.rho * m
-        dfs = self.df + 2 * np.arange(c.size, dtype=float)
-        densities = chi2_log_density(dfs, x[:, None])
-        # What the truncated weights fall short of 1 belongs to the lower tail.
-        shortfall = 1 - c.sum() if abs(1 - c.sum()) > 1e-12 else 0.0
-        upper = np.column_stack([special.log_expit(chi2_log_odds(dfs[0], x)), densities[:, 1:]])
-        last = special.log_expit(-chi2_log_odds(dfs[-1], x))
-        lower = np.column_stack([last, densities[:, 1:], np.zeros_like(x)])
-        parts = [
-            (upper, [c.sum(), *(2 * np.cumsum(c[::-1])[-2::-1])]),
-            (lower, [c.sum(), *(2 * np.cumsum(c)[:-1]), shortfall]),
-            (densities, self.rho * c),
-        ]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            sums = np.array([special.logsumexp(a, axis=1, b=b, return_sign=True) for a, b in parts])
-        return sums[:, 0], sums[:, 1]
+        x = self.rho * m
+        dfs = self.df + 2 * np.arange(self.weights.size, dtype=float)
+        log_densities = chi2_log_density(dfs, x[:, None])
+        upper = self._upper_tail(x, log_densities)
+        lower = self._lower_tail(x, log_densities)
+        density = _signed_log_sum(log_densities, self.rho * self.weights)
+        logs, signs = np.stack([upper, lower, density], axis=1)
+        return logs, signs
 
     def __call__(self, m: Floats) -> Floats:
-        blocks = np.array_split(m, 1 + m.size * self.weights.size // 200_000)
+        blocks = np.array_split(m, 1 + m.size * self.weights.size // _DENSITIES_AT_ONCE)
         logs, signs = np.concatenate([self.sums(block) for block in blocks], axis=-1)
-        upper, lower, density = np.where(signs > 0, logs, -np.inf)
-        return np.array([upper - lower, density])
+        log_upper, log_lower, log_density = np.where(signs > 0, logs, -np.inf)  # clipped at zero
+        return np.array([log_upper - log_lower, log_density])
 
 # %% ../../nbs/theory/series.ipynb #b52fc43d
+_FEWEST_OMEGAS = 2  # omega_1 is zero at Bartlett's scale, so fewer would be plain chi-squared
+_MOST_OMEGAS = 20  # by default; where more would help, these already give many digits
+# The default length is generous, since terms are cheap: a few times the weights' mean and the
+# highest order, and a margin for when both are small.
+_LENGTH_FACTOR = 4
+_LENGTH_MARGIN = 40
+# The series against which one is judged. Steps are of two because odd omegas can all vanish.
+_EXTRA_OMEGAS = (2, 4)
+_EXTRA_TERMS = 4
+
+
+def _best_order(terms: GammaTerms, rho: float) -> int:
+    """The number of omegas after which the next two are smallest."""
+    sizes = abs(omegas(terms, rho, _MOST_OMEGAS + 2))
+    next_two = sizes[:-1] + sizes[1:]  # at n: the first two left out if n are kept
+    return _FEWEST_OMEGAS + int(next_two[_FEWEST_OMEGAS:].argmin())
+
+
+def _ample_length(omega: Floats) -> int:
+    """A number of terms beyond which the exponential series is negligible."""
+    mean = np.arange(1, omega.size + 1) @ abs(omega)
+    length = _LENGTH_MARGIN + _LENGTH_FACTOR * (omega.size + mean)
+    return int(np.fmin(length, MAX_SERIES_TERMS))
+
+
+def _truncated_series(
+    terms: GammaTerms, rho: float, *, n_omega: int, n_terms: int | None
+) -> Mixture:
+    """Box's series (26) up to omega_(n_omega) and a_(n_terms)."""
+    with np.errstate(all="ignore"):  # an overflow is refused below
+        omega = omegas(terms, rho, n_omega)
+        length = _ample_length(omega) if n_terms is None else n_terms
+        weights = np.exp(-omega.sum()) * exponential_coefficients(omega, length)
+    if not (np.isfinite(weights).all() and weights.any()):
+        raise ValueError("the series overflows for this design. Use method='exact'.")
+    return Mixture(df=terms.df, rho=float(rho), weights=weights)
+
+
 def box_series(
     terms: GammaTerms,
     rho: float | None = None,
@@ -72,38 +133,33 @@ def box_series(
     n_terms: int | None = None,
 ) -> list[Mixture]:
     """Box's series (26), then two series with more terms against which to judge it."""
-    rho = positive_scale(terms, "series") if rho is None else rho
+    if rho is None:
+        rho = positive_scale(terms, "series")
     if not 0 < rho < math.inf:
         raise ValueError(f"rho must be positive and finite, not {rho}")
     if n_omega is None:
-        size = abs(omegas(terms, rho, 22))
-        n_omega = 2 + int((size[2:-1] + size[3:]).argmin())
-
-    def mixture(order: int, length: int | None) -> Mixture:
-        with np.errstate(all="ignore"):
-            omega = omegas(terms, rho, order)
-            if length is None:  # the weights' mean, and a wide margin
-                mean = np.arange(1, order + 1) @ abs(omega)
-                length = int(np.fmin(40 + 4 * order + 4 * mean, MAX_SERIES_TERMS))
-            weights = np.exp(-omega.sum()) * exponential_coefficients(omega, length)
-        if not (np.isfinite(weights).all() and weights.any()):
-            raise ValueError("the series overflows for this design. Use method='exact'.")
-        return Mixture(terms.df, rho, weights)
-
-    series = mixture(n_omega, n_terms)
-    longer = None if n_terms is None else min(n_terms + 4, MAX_SERIES_TERMS)
-    return [series, *(mixture(min(n_omega + more, MAX_ORDER), longer) for more in (2, 4))]
+        n_omega = _best_order(terms, rho)
+    series = _truncated_series(terms, rho, n_omega=n_omega, n_terms=n_terms)
+    more_terms = None if n_terms is None else min(n_terms + _EXTRA_TERMS, MAX_SERIES_TERMS)
+    longer = [
+        _truncated_series(terms, rho, n_omega=min(n_omega + extra, MAX_ORDER), n_terms=more_terms)
+        for extra in _EXTRA_OMEGAS
+    ]
+    return [series, *longer]
 
 # %% ../../nbs/theory/series.ipynb #00328872
+_SETTLED = 1e-3  # a change in the log-odds: about the third figure of the smaller tail
+
+
 def warn_if_unsettled(series: Mixture, longer: list[Mixture], m: Floats) -> None:
     """Warn if, at any point, `series` is outside (0, 1) or differs much from `longer`."""
-    with np.errstate(invalid="ignore"):
-        unsettled = ~(abs(series(m)[0] - [other(m)[0] for other in longer]).max(axis=0) < 1e-3) & (
-            m > 0
-        )
-    if unsettled.any():
+    log_odds = series(m)[0]
+    with np.errstate(invalid="ignore"):  # clipped series differ by NaN, which is not settled
+        changes = np.array([abs(other(m)[0] - log_odds) for other in longer])
+    is_settled = (changes < _SETTLED).all(axis=0) | (m == 0)
+    if not is_settled.all():
         caution(
-            f"the series has not settled at M = {m[unsettled][0]:.6g}, and may be far from "
+            f"the series has not settled at M = {m[~is_settled][0]:.6g}, and may be far from "
             "the true probability. Use method='exact'."
         )
 
@@ -111,5 +167,7 @@ def warn_if_unsettled(series: Mixture, longer: list[Mixture], m: Floats) -> None
 def ordered_series(terms: GammaTerms, rho: float, order: int) -> Mixture:
     """Box's form (30), with all the terms up to `order` in the reciprocal of the sample size."""
     omega = omegas(terms, rho, order)
-    constant = np.cumsum(exponential_coefficients(-omega, order))[::-1]
-    return Mixture(terms.df, rho, exponential_coefficients(omega, order) * constant)
+    a = exponential_coefficients(omega, order)
+    partial_sums_of_k = np.cumsum(exponential_coefficients(-omega, order))
+    weights = a * partial_sums_of_k[::-1]  # a_v takes K up to the power order - v
+    return Mixture(df=terms.df, rho=rho, weights=weights)

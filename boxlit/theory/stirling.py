@@ -17,7 +17,7 @@ from scipy import special
 
 from .moments import Floats
 
-Numbers = NDArray[Any]  # real or complex
+Numbers = NDArray[Any]  # real or complex: as a union, mypy could not follow arithmetic in place
 Value = TypeVar("Value", Fraction, Floats)
 
 # %% ../../nbs/theory/stirling.ipynb #a129bfe6
@@ -30,39 +30,68 @@ def bernoulli_number(n: int) -> Fraction:
 
 
 @cache
-def _coefficients(n: int, exact: bool) -> tuple[Any, ...]:
-    fractions = (math.comb(n, s) * bernoulli_number(s) for s in range(n + 1))
-    return tuple(fractions if exact else map(float, fractions))
+def _exact_coefficients(n: int) -> tuple[Fraction, ...]:
+    """The coefficients of B_n(xi), from the highest power down."""
+    return tuple(math.comb(n, s) * bernoulli_number(s) for s in range(n + 1))
+
+
+@cache
+def _float_coefficients(n: int) -> tuple[float, ...]:
+    return tuple(map(float, _exact_coefficients(n)))
 
 
 def bernoulli_polynomial(n: int, xi: Value) -> Value:
     """B_n(xi): exact for a fraction, in floating point for an array."""
+    coefficients = _exact_coefficients(n) if isinstance(xi, Fraction) else _float_coefficients(n)
     value = 0 * xi
-    for coefficient in _coefficients(n, isinstance(xi, Fraction)):
+    for coefficient in coefficients:
         value = value * xi + coefficient
     return value
 
 # %% ../../nbs/theory/stirling.ipynb #b294a503
-_STIRLING = [float(bernoulli_number(2 * k) / (2 * k * (2 * k - 1))) for k in range(9, 0, -1)]
 _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
+
+
+def _stirling_coefficients(n_terms: int) -> list[float]:
+    """The first coefficients of the series for J, from the highest order down."""
+    return [float(bernoulli_number(2 * k) / (2 * k * (2 * k - 1))) for k in range(n_terms, 0, -1)]
+
+
+_LONG_SERIES = _stirling_coefficients(9)
+_LONG_SERIES_FROM = 8  # where the tenth term is 1e-17
+_SHORT_SERIES = _stirling_coefficients(5)
+_SHORT_SERIES_FROM = 24  # where the sixth term is 1e-18
+
+
+def _binet_by_series(a: Numbers, coefficients: list[float]) -> Numbers:
+    """Stirling's series by Horner's rule in 1 / a^2, in place: this is the inner loop."""
+    inverse = 1 / a
+    square = inverse * inverse
+    value: Numbers = coefficients[0] * square
+    for coefficient in coefficients[1:-1]:
+        value += coefficient
+        value *= square
+    value += coefficients[-1]
+    value *= inverse
+    return value
+
+
+def _binet_by_subtraction(a: Numbers) -> Numbers:
+    value: Numbers = special.loggamma(a) - ((a - 0.5) * np.log(a) - a + _HALF_LOG_TWO_PI)
+    return value
 
 
 def binet(a: Numbers) -> Numbers:
     """Binet's function J(a), for an array whose arguments are within 120 degrees of zero."""
     size = abs(a)
-    least = size.min(initial=np.inf)
-    inverse = 1 / (a if least >= 8 else np.where(size < 8, 8, a))
-    square, skipped = inverse * inverse, 0 if least < 24 else 4
-    value: Numbers = _STIRLING[skipped] * square
-    for coefficient in _STIRLING[skipped + 1 : -1]:
-        value += coefficient
-        value *= square
-    value += _STIRLING[-1]
-    value *= inverse
-    if least < 8:
-        near = a[size < 8]
-        stirling = (near - 0.5) * np.log(near) - near + _HALF_LOG_TWO_PI
-        value[size < 8] = special.loggamma(near) - stirling
+    smallest = size.min(initial=np.inf)
+    if smallest >= _SHORT_SERIES_FROM:
+        return _binet_by_series(a, _SHORT_SERIES)
+    if smallest >= _LONG_SERIES_FROM:
+        return _binet_by_series(a, _LONG_SERIES)
+    is_small = size < _LONG_SERIES_FROM
+    value = _binet_by_series(np.where(is_small, _LONG_SERIES_FROM, a), _LONG_SERIES)
+    value[is_small] = _binet_by_subtraction(a[is_small])
     return value
 
 # %% ../../nbs/theory/stirling.ipynb #71b8fffe

@@ -7,6 +7,7 @@ __all__ = ['expose_first_pole', 'has_positive_jumps', 'check_balance', 'checked_
 
 # %% ../../nbs/theory/validity.ipynb #c3d994a2
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,50 +16,88 @@ from .inversion import invert
 from .moments import Floats, GammaTerms, Term, gamma_terms
 
 # %% ../../nbs/theory/validity.ipynb #d5342bd2
+_SAME_POLE = 1e-14  # poles this close, relatively, differ only by the rounding of xi / x
+_MAX_CANCELLED_POLES = 1000  # only a guard against looping, should they cancel for ever
+
+
 def _refuse(reason: str) -> ValueError:
     return ValueError(f"these parameters define no distribution: {reason}")
 
 
 def expose_first_pole(terms: GammaTerms) -> GammaTerms:
     """The same moments, written so that the first pole of the gamma functions is a true one."""
-    for _ in range(1000):
+    for _ in range(_MAX_CANCELLED_POLES):
         poles = -terms.xi / terms.x
-        first = poles >= poles.max() - 1e-14 * abs(poles.max())
-        order = terms.w[first].sum()
+        first = poles.max()
+        is_at_first = poles >= first - _SAME_POLE * abs(first)
+        order = terms.w[is_at_first].sum()
         if order < 0:
-            raise _refuse(f"E[W^h] would be zero at h = {poles.max() - 1:.6g}")
+            raise _refuse(f"E[W^h] would be zero at h = {first - 1:.6g}")
         if order > 0:
             break
-        raised = GammaTerms(terms.x, terms.xi + first, terms.w, terms.df)
+        raised = replace(terms, xi=np.where(is_at_first, terms.xi + 1, terms.xi))
         terms = gamma_terms(raised.triples())
     return terms
 
 # %% ../../nbs/theory/validity.ipynb #cf07dd84
+# The grid for k(v). Well below its shortest scale k is near its limit at 0, and well beyond its
+# longest only the slowest exponentials are left.
+_BELOW_SHORTEST = 1e-3
+_BEYOND_LONGEST = 50
+_JUMP_GRID_SIZE = 400  # thirty points a decade even when the x reach 1e9
+_JUMP_ROUNDING = 1e-11  # a sum this small beside its parts may be negative by rounding alone
+
+
 def has_positive_jumps(terms: GammaTerms) -> bool:
     """Whether the jump intensity k(v) is non-negative, on a grid that spans all its scales."""
     rates = (terms.x + terms.xi) / terms.x
-    shortest, longest = min(terms.x.min(), 1 / rates.max()), max(terms.x.max(), 1 / rates.min())
-    for v in np.geomspace(1e-3 * shortest, 50 * longest, 400):
-        parts: Floats = terms.w * np.exp(-(rates - rates.min()) * v) / -np.expm1(-v / terms.x)
-        if parts.sum() < -1e-11 * abs(parts).sum():
+    scales = np.concatenate([terms.x, 1 / rates])
+    grid = np.geomspace(
+        _BELOW_SHORTEST * scales.min(), _BEYOND_LONGEST * scales.max(), _JUMP_GRID_SIZE
+    )
+    extra_rates = rates - rates.min()  # dividing k by its slowest exponential prevents underflow
+    for v in grid:
+        parts: Floats = terms.w * np.exp(-extra_rates * v) / -np.expm1(-v / terms.x)
+        if parts.sum() < -_JUMP_ROUNDING * abs(parts).sum():
             return False
     return True
 
 # %% ../../nbs/theory/validity.ipynb #5bef5f27
+_BALANCE_ROUNDING = 1e-13  # relative to the total: allows for x that were computed, not typed
+_ZERO_ROUNDING = 1e-12  # f and the cumulants are zero if this small beside the parts they sum
+# The grid for the density runs from deep in the lower tail to far beyond any p-value in use.
+_LOWEST_MEANS = 1e-3
+_HIGHEST_MEANS = 3
+_HIGHEST_EXTRA_SDS = 50
+_DENSITY_GRID_SIZE = 200
+
+
 def check_balance(triples: list[Term]) -> None:
     """Refuse terms whose x do not add up to the same total as their y."""
     excess = math.fsum(w * x for x, _, w in triples)
-    if abs(excess) > 1e-13 * sum(x for x, _, _ in triples):
+    if abs(excess) > _BALANCE_ROUNDING * sum(x for x, _, _ in triples):
         raise _refuse(f"sum(x) - sum(y) must be 0, but is {excess:.6g}")
+
+
+def _check_density(terms: GammaTerms, *, mean: float, variance: float) -> None:
+    """Refuse terms whose inversion fails anywhere on a wide grid, as a negative density does."""
+    highest = _HIGHEST_MEANS * mean + _HIGHEST_EXTRA_SDS * math.sqrt(variance)
+    grid = np.geomspace(_LOWEST_MEANS * mean, highest, _DENSITY_GRID_SIZE)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            invert(terms, grid)
+    except ArithmeticError as error:
+        raise _refuse("inverting the moments gives no positive density") from error
 
 
 def checked_terms(terms: GammaTerms) -> GammaTerms:
     """`terms`, ready for inversion, or a ValueError that says why they are no distribution."""
     if (terms.x + terms.xi <= 0).any():
         raise _refuse("every x + xi and y + eta must be positive")
-    mean, variance = cumulant(terms, 1), cumulant(terms, 2)
-    rounding = 1e-12 * (abs(terms.w) @ (1 + abs(terms.xi)))
-    if max(abs(terms.df), abs(mean), abs(variance)) <= rounding:
+    mean = cumulant(terms, 1)
+    variance = cumulant(terms, 2)
+    rounding = _ZERO_ROUNDING * (abs(terms.w) @ (1 + abs(terms.xi)))
+    if max(abs(terms.df), abs(mean), abs(variance)) <= rounding:  # M is always zero
         return gamma_terms([])
     if terms.df < -rounding:
         raise _refuse(f"the degrees of freedom f = {terms.df:.6g} are negative")
@@ -66,12 +105,9 @@ def checked_terms(terms: GammaTerms) -> GammaTerms:
         raise _refuse(f"M would have mean {mean:.6g} and variance {variance:.6g}")
     if terms.df <= rounding:
         raise ValueError("f = 0 is supported only when the terms cancel, so that M is always 0")
+    if not terms.x.size:  # M is chi-squared
+        return terms
     terms = expose_first_pole(terms)
     if not has_positive_jumps(terms):
-        grid = np.geomspace(1e-3 * mean, 3 * mean + 50 * math.sqrt(variance), 200)
-        try:
-            with np.errstate(all="raise", under="ignore"):
-                invert(terms, grid)
-        except ArithmeticError as error:
-            raise _refuse("inverting the moments gives no positive density") from error
+        _check_density(terms, mean=mean, variance=variance)
     return terms
