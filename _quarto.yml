@@ -36,6 +36,7 @@ website:
           - nbs/theory/many_points.ipynb
           - nbs/theory/validity.ipynb
           - nbs/theory/distribution.ipynb
+          - nbs/theory/arguments.ipynb
           - nbs/theory/seeds.ipynb
       - section: The criteria
         contents:

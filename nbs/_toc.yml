@@ -24,6 +24,7 @@ parts:
       - file: theory/many_points
       - file: theory/validity
       - file: theory/distribution
+      - file: theory/arguments
       - file: theory/seeds
   - caption: The criteria
     chapters:

@@ -1,6 +1,8 @@
 """BoxDistribution's interface: edges, approximations, and what it refuses."""
 
 import pickle
+from decimal import Decimal
+from fractions import Fraction
 
 import mpmath as mp
 import numpy as np
@@ -9,7 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, stats
 
 from boxlit import BoxDistribution, null
-from boxlit.theory.distribution import METHODS
+from boxlit.theory.distribution import METHODS, known_distribution
+from boxlit.theory.moments import gamma_terms
+from boxlit.theory.seeds import as_generator
 from boxlit.theory.validity import has_positive_jumps
 
 WILKS = null.wilks_lambda(3, 4, 30)
@@ -69,6 +73,72 @@ def test_no_degrees_of_freedom(law):
     assert (law.df, law.rho, law.mean(), law.var()) == (0, 1, 0, 0)
     assert law.sf([-1, 0, 1]).tolist() == [1, 1, 0] and law.cdf([-1, 0, 1]).tolist() == [0, 1, 1]
     assert law.isf(0.05) == law.rvs(rng=0) == 0 and law.sf(0, method="chi2") == 1
+    assert law.median() == law.std() == 0 and law.support() == law.interval(1) == (0, 0)
+    assert_array_equal(law.interval([0.9, np.nan]), [[0, np.nan], [0, np.nan]])
+
+
+def test_summaries_are_those_of_scipys_frozen_law():
+    ours, theirs = null.wilks_lambda(1, 2, 8), stats.expon(scale=2.5)
+    assert_allclose([ours.median(), ours.std()], [theirs.median(), theirs.std()], rtol=1e-12)
+    assert ours.support() == theirs.support()
+    for confidence in (0.95, [[0, 0.5], [1, np.nan]], []):
+        ends = ours.interval(confidence)
+        assert isinstance(ends, tuple) and np.shape(ends) == np.shape(theirs.interval(confidence))
+        assert_allclose(ends, theirs.interval(confidence), rtol=1e-11)
+
+
+def test_the_median_and_an_interval_take_a_method_and_its_options():
+    chi2 = stats.chi2(WILKS.df, scale=1 / WILKS.chi2_scale)
+    assert_allclose(WILKS.median(method="chi2"), chi2.median(), rtol=1e-11)
+    assert_allclose(WILKS.interval(0.9, method="chi2"), chi2.interval(0.9), rtol=1e-11)
+    options = {"method": "series", "rho": 0.9, "n_omega": 3}
+    points = [WILKS.median(**options), *WILKS.interval(0.9, **options)]
+    assert_allclose(WILKS.cdf(points, **options), [0.5, 0.05, 0.95], rtol=1e-10)
+
+
+def test_the_chi2_scale_for_equal_variances_is_bartletts():
+    assert_allclose(null.equal_covariances([4] * 3, 1).chi2_scale, 1 / (1 + 4 / 36))
+
+
+def test_known_terms_have_raos_f_only_if_they_are_two_blocks():
+    law = known_distribution(WILKS.terms, two_blocks=(34, 3, 4))
+    assert law.sf(20, method="rao") == WILKS.sf(20, method="rao")
+    with pytest.raises(ValueError, match="two blocks only"):
+        known_distribution(WILKS.terms).sf(20, method="rao")
+
+
+@pytest.mark.parametrize("keyword", ["rng", "random_state"])
+def test_a_random_state_gives_values_that_repeat_and_move_on(keyword):
+    state = np.random.RandomState(0)
+    first, second = (WILKS.rvs(3, **{keyword: state}) for _ in range(2))
+    assert_array_equal(first, WILKS.rvs(3, **{keyword: np.random.RandomState(0)}))
+    assert not np.isin(first, second).any()
+
+
+def test_seeds_and_generators_give_numpys_own_stream():
+    expected = WILKS.ppf(np.random.default_rng(5).random(4))
+    for seed in (5, np.int64(5), np.random.default_rng(5), np.random.PCG64(5)):
+        assert_array_equal(WILKS.rvs(4, rng=seed), expected)
+
+
+def test_a_random_state_where_numpy_refuses_one(monkeypatch):
+    default_rng = np.random.default_rng
+
+    def as_in_numpy_1(seed):
+        if isinstance(seed, np.random.RandomState):
+            raise TypeError("SeedSequence expects int or sequence of ints for entropy")
+        return default_rng(seed)
+
+    monkeypatch.setattr(np.random, "default_rng", as_in_numpy_1)
+    state = np.random.RandomState(0)
+    first, second = as_generator(state).random(), as_generator(state).random()
+    assert first == as_generator(np.random.RandomState(0)).random() != second
+
+
+def test_numbers_of_any_kind_are_read():
+    assert_array_equal(WILKS.sf([Fraction(5, 2), Decimal(9), 10**30]), WILKS.sf([2.5, 9, 1e30]))
+    assert_array_equal(WILKS.sf(np.ma.array([9, None], mask=[0, 1])), [WILKS.sf(9), np.nan])
+    assert WILKS.sf(25, "series", rho=Fraction(9, 10)) == WILKS.sf(25, "series", rho=0.9)
 
 
 def test_chi2_does_not_underflow():
@@ -159,6 +229,9 @@ def test_a_negative_second_order_probability_is_clipped_with_a_warning():
         (([5], [np.nan], [5], [1]), "finite"),
         (([5, 5], [0, 0, 0], [10], [1]), "one length"),
         ((["a"], [0], [5], [1]), "real numbers"),
+        ((None, [0], [5], [1]), "x and xi must hold real numbers"),
+        (([5], [0], [[5], [1, 2]], [1]), "y and eta must have rows of one length"),
+        (([[5]], [0], [5], [1]), "one length"),
         (([5], [-5], [5], [1]), r"x \+ xi"),
         (([5], [0], [5], [-1]), "negative"),
         (([10], [0], [1, 9], [-0.9, 2]), "mean"),
@@ -206,6 +279,29 @@ def test_only_a_real_factor_can_be_removed():
         (lambda: WILKS.sf(1, method="series", rho=1e-4, n_omega=100), "overflows"),
         (lambda: WILKS.sf("3"), "real numbers"),
         (lambda: WILKS.isf(5), "between 0 and 1"),
+        (lambda: WILKS.sf(None), "m must hold real numbers"),
+        (lambda: WILKS.sf([1, None]), "m must hold real numbers"),
+        (lambda: WILKS.pdf({1: 2}), "m must hold real numbers"),
+        (lambda: WILKS.cdf(1j), "m must hold real numbers"),
+        (lambda: WILKS.sf(np.array([1, "2"], dtype=object)), "m must hold real numbers"),
+        (lambda: WILKS.sf(np.ma.array(["a"])), "m must hold real numbers"),
+        (lambda: WILKS.sf([[1, 2], [3]]), "m must have rows of one length"),
+        (lambda: WILKS.sf(10**400), "too large for floating point"),
+        (lambda: WILKS.ppf("a"), "q must hold real numbers"),
+        (lambda: WILKS.interval(95), "confidence is a probability.*not 95"),
+        (lambda: WILKS.interval(None), "confidence must hold real numbers"),
+        (lambda: WILKS.median(method=None), "unknown method"),
+        (lambda: WILKS.sf(1.0, method=["exact"]), "unknown method"),
+        (lambda: WILKS.sf(1.0, method=np.array(["exact", "F"])), "unknown method"),
+        (lambda: WILKS.sf(1, method="series", rho="a"), "rho must hold real numbers"),
+        (lambda: WILKS.sf(1, method="series", rho=[1, 2]), "rho must be a single number"),
+        (lambda: WILKS.rvs(-1, rng=0), "size must be"),
+        (lambda: WILKS.rvs(2.5, rng=0), "size must be"),
+        (lambda: WILKS.rvs((2, "a"), rng=0), "size must be"),
+        (lambda: WILKS.rvs(rng=-1), "a seed must be"),
+        (lambda: WILKS.rvs(rng=0.5), "a seed must be"),
+        (lambda: WILKS.rvs(random_state="a"), "a seed must be"),
+        (lambda: WILKS.cumulant("a"), "1 to 50"),
         (lambda: WILKS.cumulant(0), "1 to 50"),
         (lambda: null.equal_covariances([9], 2), "two or more"),
         (lambda: null.equal_covariances(9, 2), "two or more"),
@@ -227,6 +323,18 @@ def test_bad_arguments(call, reason):
         call()
 
 
+@pytest.mark.parametrize("other", [3, None, [WILKS]])
+def test_only_distributions_are_combined_or_removed(other):
+    for operation in (WILKS.combine, WILKS.remove):
+        with pytest.raises(TypeError, match="must be a BoxDistribution"):
+            operation(other)
+
+
+def test_removing_every_finite_term_leaves_chi_squared():
+    chi2 = known_distribution(gamma_terms([(np.inf, -1, 1)]))
+    assert_allclose(WILKS.combine(chi2).remove(WILKS).sf(4), stats.chi2(3).sf(4), rtol=1e-12)
+
+
 def test_a_mistyped_option():
     with pytest.raises(TypeError, match="n_omega"):
         WILKS.sf(1, method="series", order=3)
@@ -236,3 +344,13 @@ def test_equal_groups_merge_and_a_law_can_be_pickled():
     law = null.equal_covariances([9] * 2000, 3)
     assert "6 gamma terms" in repr(law)
     assert pickle.loads(pickle.dumps(law)).sf(14_000) == law.sf(14_000)
+
+
+def test_the_names_in_a_pickle_are_kept():
+    """A stored law is read back by these names."""
+    for stored, path, fields in [
+        (WILKS, "boxlit.theory.distribution.BoxDistribution", {"terms", "_two_blocks"}),
+        (WILKS.terms, "boxlit.theory.moments.GammaTerms", {"x", "xi", "w", "df"}),
+    ]:
+        assert f"{type(stored).__module__}.{type(stored).__name__}" == path
+        assert set(vars(stored)) == fields
