@@ -11,37 +11,40 @@ from recording import record, wants_record
 from reference import worst_error
 
 from boxlit import BoxDistribution, null
+from boxlit.criteria.given_covariance import given_covariance_null
 
 REGIONS = ["far lower tail", "centre", "upper tail", "far upper tail"]
 Draw = Callable[[np.random.Generator, int], BoxDistribution]
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def any_family(
     rng: np.random.Generator, family: int, p: int, spare: tuple[float, float]
 ) -> BoxDistribution:
     """A design from one of the seven families, with df above p - 1 by a log-uniform amount."""
-    df = (
-        p
-        - 1
-        + np.exp(rng.uniform(np.log(spare[0]), np.log(spare[1]), size=int(rng.integers(2, 6))))
-    ).round(rng.integers(2))
-    cut, means = int(rng.integers(1, max(p, 2))), bool(rng.integers(2))
+    n_groups = int(rng.integers(2, 6))
+    spare_df = np.array([log_uniform(rng, *spare) for _ in range(n_groups)])
+    df = (p - 1 + spare_df).round(decimals=rng.integers(2))
+    cut = int(rng.integers(1, max(p, 2)))
+    means = bool(rng.integers(2))
     builders: list[Callable[[], BoxDistribution]] = [
         lambda: null.equal_covariances(df, p),
-        lambda: null.equal_populations(df, p, given=cut * means * (p > 1)),
+        lambda: null.equal_populations(df, p, given=cut if means and p > 1 else 0),
         lambda: null.wilks_lambda(p, int(rng.integers(1, 40)), df[0]),
         lambda: null.independence(df[0], [cut] + [1] * (p - cut)),
         lambda: null.sphericity(df[0], p),
         lambda: null.compound_symmetry(df[0], [cut, p - cut] if p > 2 else [2], means),
         lambda: null.block_symmetry(df[0], [p // 2] * 2 if p > 3 else [2], means),
     ]
-    return builders[family % (7 if p > 1 else 3)]()
+    possible = builders if p > 1 else builders[:3]  # the others need two variables
+    return possible[family % len(possible)]()
 
 
 def variables(low: int, high: int, spare: tuple[float, float]) -> Draw:
-    return lambda rng, i: any_family(
-        rng, i, round(np.exp(rng.uniform(np.log(low), np.log(high)))), spare
-    )
+    return lambda rng, i: any_family(rng, i, round(log_uniform(rng, low, high)), spare)
 
 
 def many_groups(k: int) -> Draw:
@@ -50,6 +53,21 @@ def many_groups(k: int) -> Draw:
         return null.equal_covariances(p + rng.choice([0, 1, 4, 12, 50][i % 4 :][:2], size=k), p)
 
     return draw
+
+
+def given_matrix(rng: np.random.Generator, p: int, most_spare: float) -> BoxDistribution:
+    """The test of a given covariance matrix: the one criterion that has infinite terms."""
+    df = p - 1 + log_uniform(rng, 0.96, most_spare)
+    return given_covariance_null(round(df, int(rng.integers(2))), p)
+
+
+def small_given_matrix(rng: np.random.Generator, i: int) -> BoxDistribution:
+    """Alternately with barely enough rows, and with df up to 1e9."""
+    return given_matrix(rng, p=round(log_uniform(rng, 1, 99)), most_spare=1e9 if i % 2 else 10)
+
+
+def large_given_matrix(rng: np.random.Generator, i: int) -> BoxDistribution:
+    return given_matrix(rng, p=(100, 300, 1000)[i], most_spare=1e6)
 
 
 # How many designs of each kind, and how to draw the i-th.
@@ -62,6 +80,8 @@ KINDS: dict[str, tuple[int, Draw]] = {
     "200 groups": (12, many_groups(200)),
     "2,000 groups": (12, many_groups(2000)),
     "50,000 groups": (12, many_groups(50_000)),
+    "a given matrix, 1 to 99 variables": (40, small_given_matrix),
+    "a given matrix, 100 to 1,000 variables": (3, large_given_matrix),
 }
 
 
@@ -79,7 +99,8 @@ def errors_for(kind: str, i: int) -> list[float]:
 
 
 def main() -> None:
-    recording, figures = wants_record(__doc__), []
+    recording = wants_record(__doc__)
+    figures = []
     with ProcessPoolExecutor() as pool:
         for kind, (n, _) in KINDS.items():
             errors = np.array(list(pool.map(errors_for, [kind] * n, range(n))))

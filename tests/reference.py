@@ -2,6 +2,12 @@
 
 The moments are typed in as Box gives them. The inversion is the Fourier series on a vertical
 line, summed by Euler's binomial averaging, as described by Abate and Whitt.
+
+The test of a given covariance matrix has nothing below the line. With X = df / 2, its moments are
+
+    E[W^h] = (e / X)^(p X h) (1 + h)^(-p X (1 + h)) prod_j Gamma(X (1 + h) - j/2) / Gamma(X - j/2),
+
+which is Box's product times e^(B h) (1 + h)^(-B (1 + h)), where B = p X is the sum of w x.
 """
 
 from typing import Any
@@ -10,6 +16,7 @@ import mpmath as mp
 
 DAMPING = 60  # the series' aliasing error is about exp(-DAMPING)
 AVERAGED = 40
+ROUNDING = 1e-13  # a sum of w x this small beside its parts is meant to be zero
 
 Terms = list[tuple[Any, Any, int]]
 
@@ -25,6 +32,18 @@ def gamma_product(terms: Terms, s: Any) -> Any:
     return product
 
 
+def unmatched_total(terms: Terms) -> Any:
+    """B: the sum of w x, or 0 if the two sides of the line match but for rounding."""
+    total = mp.fsum(w * x for x, _, w in terms)
+    return total if abs(total) > ROUNDING * mp.fsum(abs(w) * x for x, _, w in terms) else 0
+
+
+def unmatched_factor(unmatched: Any, s: Any) -> Any:
+    """e^(B h) (1 + h)^(-B (1 + h)) at h = 2s."""
+    h = 2 * s
+    return mp.exp(unmatched * h) * (1 + h) ** (-unmatched * (1 + h))
+
+
 def balanced(terms: Terms) -> Terms:
     """The terms with their largest x moved by its rounding error, so that sum(w x) is exactly 0."""
     top, excess = terms[0][0], mp.fsum(w * x for x, _, w in terms)
@@ -32,7 +51,7 @@ def balanced(terms: Terms) -> Terms:
     return [(x - shift * (x == top), xi, w) for x, xi, w in terms]
 
 
-def tilt(terms: Terms, m: Any) -> Any:
+def tilt(terms: Terms, unmatched: Any, m: Any) -> Any:
     """The s for which M, weighted by exp(-sM), has mean m. Only a rough value is needed."""
     pole = max(-(x + xi) / x / 2 for x, xi, w in terms if w > 0)
     low, high = mp.mpf(-80), mp.mpf(80)
@@ -40,6 +59,8 @@ def tilt(terms: Terms, m: Any) -> Any:
         middle = (low + high) / 2
         z = 1 + 2 * (pole + mp.exp(middle))
         mean = 2 * mp.fsum(w * x * (mp.log(x) - mp.digamma(x * z + xi)) for x, xi, w in terms)
+        if unmatched:  # otherwise z may be negative
+            mean += 2 * unmatched * mp.log(z)
         low, high = (middle, high) if mean > m else (low, middle)
     return pole + mp.exp(high)
 
@@ -61,10 +82,12 @@ def reference_logs(law: Any, point: float) -> tuple[float, float, float]:
             law.terms.x.tolist(), law.terms.xi.tolist(), law.terms.w.tolist(), strict=True
         )
         terms = sorted(((mp.mpf(x), mp.mpf(xi), int(w)) for x, xi, w in columns), reverse=True)
-        terms = balanced(terms)
+        unmatched = unmatched_total(terms)
+        if not unmatched:
+            terms = balanced(terms)
         m, at_zero = mp.mpf(point), gamma_product(terms, 0)
         powers = 2 * mp.fsum(w * x * mp.log(x) for x, _, w in terms)
-        centre = tilt(terms, m)
+        centre = tilt(terms, unmatched, m)
         line, upper = centre + DAMPING / (2 * m), centre < 0
         tail: list[Any] = []
         density: list[Any] = []
@@ -73,6 +96,8 @@ def reference_logs(law: Any, point: float) -> tuple[float, float, float]:
             for k in range(len(tail), len(tail) + max(AVERAGED, len(tail) // 4)):
                 s = mp.mpc(line, k * mp.pi / m)
                 transform = gamma_product(terms, s) / at_zero * mp.exp(-powers * s)
+                if unmatched:
+                    transform *= unmatched_factor(unmatched, s)
                 weight = (-1) ** k * mp.exp(line * m) / m / (1 if k else 2)
                 tail.append(weight * ((1 - transform if upper else transform) / s).real)
                 density.append(weight * transform.real)

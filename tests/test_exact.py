@@ -8,6 +8,7 @@ from reference import reference_logs, worst_error
 from scipy import integrate, stats
 
 from boxlit import BoxDistribution, null
+from boxlit.criteria.given_covariance import given_covariance_null
 from boxlit.papers.wald_brookner_exact import residue_logs
 from boxlit.theory import transform
 
@@ -25,6 +26,9 @@ DESIGNS = {
     "block symmetry": null.block_symmetry(1e4, [3, 3], means=True),
     "equal populations": null.equal_populations([5, 6, 300], 4, given=1),
     "equal populations, one variable": null.equal_populations([1, 3, 3, 3], 1),
+    "given covariance, one variance on 1 df": given_covariance_null(1, 1),
+    "given covariance, least df": given_covariance_null(5, 5),
+    "given covariance, a billion df": given_covariance_null(1e9, 3),
     "a pole left of zero": BoxDistribution([5], [1], [2, 3], [2.5, 0.75]),
 }
 designs = pytest.mark.parametrize("law", DESIGNS.values(), ids=DESIGNS)
@@ -54,6 +58,51 @@ def test_the_reference_agrees_with_the_residues():
             rtol=1e-14,
             atol=1e-17,
         )
+
+
+@pytest.mark.parametrize("df", [1, 7.5, 1e9])
+def test_the_reference_for_a_given_variance_agrees_with_chi_squared(df):
+    """M = df (s - 1 - log s) with df s chi-squared, and Lambert's W gives both roots s."""
+    for m in (0.2, 9.0):
+        with mp.workdps(40):
+            x = mp.mpf(df) / 2
+            low, high = (-mp.lambertw(-mp.exp(-1 - m / (2 * x)), k).real for k in (0, -1))
+
+            def density(s, x=x):
+                return mp.exp(x * mp.log(x * s) - x * s - mp.loggamma(x)) / s
+
+            lower = mp.quad(
+                lambda v: density(mp.exp(v)) * mp.exp(v), [mp.log(low), 0, mp.log(high)]
+            )
+            at_m = sum(density(s) / abs(df * (1 - 1 / s)) for s in (low, high))
+            truth = [float(mp.log(value)) for value in (1 - lower, lower, at_m)]
+        assert_allclose(reference_logs(given_covariance_null(df, 1), m), truth, rtol=1e-14)
+
+
+def two_variable_wilks_logs(q, df_error, m, sd):
+    """logsf, logcdf and logpdf of a nearly normal M, from the beta law of the root of lambda."""
+    with mp.workdps(35):
+        a, b, scale = mp.mpf(df_error) - 1, mp.mpf(q), 2 * (mp.mpf(q) + df_error)
+        log_constant = mp.log(mp.beta(a, b) * scale)
+
+        def log_density(at):
+            return (b - 1) * mp.log(-mp.expm1(-at / scale)) - a * at / scale - log_constant
+
+        knots = [mp.mpf(m) + sd * j for j in range(0, 19, 3)]
+        upper = mp.quad(lambda at: mp.exp(log_density(at)), knots, method="gauss-legendre")
+        return [float(mp.log(upper)), float(mp.log1p(-upper)), float(log_density(mp.mpf(m)))]
+
+
+@pytest.mark.parametrize("f", [1e4, 1e6, 1e8, 2e9])
+@pytest.mark.parametrize("error_per_hypothesis_df", [0.1, 1])
+def test_beyond_a_million_the_error_grows_as_the_root_of_f(f, error_per_hypothesis_df):
+    """The last binary digit of m alone moves these logarithms by about 1e-16 sqrt(f)."""
+    q = f / 2
+    df_error = q * error_per_hypothesis_df
+    law = null.wilks_lambda(2, q, df_error)
+    for m in law.mean() + law.std() * np.linspace(-3, 3, 7):
+        truth = two_variable_wilks_logs(q, df_error, m, law.std())
+        assert_logs(law, m, truth, tolerance=max(1e-12, 1e-15 * f**0.5))
 
 
 def test_a_thousand_variables_against_the_beta_law():
