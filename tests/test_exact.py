@@ -105,6 +105,13 @@ def test_beyond_a_million_the_error_grows_as_the_root_of_f(f, error_per_hypothes
         assert_logs(law, m, truth, tolerance=max(1e-12, 1e-15 * f**0.5))
 
 
+def test_a_point_where_halving_the_step_does_less_than_square_the_error():
+    """The sums for the first step and its double agree to 5e-7, yet the first errs by 9e-12."""
+    q, df_error, m = 43_731, 7_121_165, 88233.43459690167
+    law = null.wilks_lambda(2, q, df_error)
+    assert_logs(law, m, two_variable_wilks_logs(q, df_error, m, law.std()))
+
+
 def test_a_thousand_variables_against_the_beta_law():
     """With two constraints, the square root of Wilks' lambda is beta. Nothing cancels in `long`."""
     law, df = null.wilks_lambda(1000, 2, 1010), 1012

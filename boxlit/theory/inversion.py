@@ -57,7 +57,9 @@ def _log_phi_on_path(phi: Transform, t: Floats, steps: Numbers) -> tuple[Floats,
     return forward[:, 1], phi.change(t, steps)
 
 # %% ../../nbs/theory/inversion.ipynb #4bb1c4b7
-_STEP_TOLERANCE = 5e-7  # on the sum with twice the step; the full sum errs by about its square
+# On the sum with twice the step. The full sum errs by about its square, and by some tens of times
+# that when f is large: at 5e-7 that would just exceed the promised 1e-12.
+_STEP_TOLERANCE = 2e-7
 _END_TOLERANCE = 5e-14  # on the last node, which exceeds the rest of the path
 
 
