@@ -1,6 +1,6 @@
 """Measure the error of the exact method against multiprecision, on seeded random designs.
 
-It takes ten to fifteen minutes on two cores, most of it for the reference at 1,000 variables.
+It takes about fifteen minutes on two cores, most of it for the reference at 1,000 variables.
 """
 
 from collections.abc import Callable
