@@ -12,30 +12,43 @@ import sys
 from collections.abc import Sequence
 
 from .papers.errata import all_entries, tally
-from .papers.ledger import STATUSES
+from .papers.ledger import STATUSES, Entry
 
 # %% ../nbs/command.ipynb #5f324312
+def _summary_line(paper: str, table: str, counts: Sequence[int | str]) -> str:
+    """One line of the summary. The columns fit the longest names and the headings."""
+    cells, agrees, last_digit, differs, unreadable = counts
+    return (
+        f"{paper:<19}{table:<21}{cells:>6}{agrees:>8}{last_digit:>12}{differs:>9}{unreadable:>12}"
+    )
+
+
+def _summary(entries: Sequence[Entry]) -> str:
+    """How many cells have each status, for each table and in all."""
+    tables: dict[tuple[str, str], list[Entry]] = {}
+    for entry in entries:
+        tables.setdefault((entry.cell.paper, entry.cell.table), []).append(entry)
+    lines = [_summary_line("paper", "table", ["cells", *STATUSES])]
+    for (paper, table), its_entries in tables.items():
+        lines.append(_summary_line(paper, table, tally(its_entries)))
+    lines.append(_summary_line("total", "", tally(entries)))
+    return "\n".join(lines)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Print the ledger, and return the exit status."""
     parser = argparse.ArgumentParser(
-        "python -m boxlit", description="Recompute the five papers' tables."
+        prog="python -m boxlit", description="Recompute the five papers' tables."
     )
     parser.add_argument("--json", action="store_true", help="print every record, not a summary")
-    as_json, entries = parser.parse_args(arguments).json, all_entries()
-    if as_json:
+    options = parser.parse_args(arguments)
+
+    entries = all_entries()
+    if options.json:
         print(json.dumps([entry.record() for entry in entries], indent=1))
     else:
-        line = "{:<19}{:<21}{:>6}{:>8}{:>12}{:>9}{:>12}".format
-        print(line("paper", "table", "cells", *STATUSES))
-        for paper, name in dict.fromkeys((entry.cell.paper, entry.cell.table) for entry in entries):
-            print(
-                line(
-                    paper,
-                    name,
-                    *tally(e for e in entries if (e.cell.paper, e.cell.table) == (paper, name)),
-                )
-            )
-        print(line("total", "", *tally(entries)))
+        print(_summary(entries))
+
     changed = [entry for entry in entries if not entry.as_recorded]
     for entry in changed:
         print(f"recorded as {entry.cell.expected}: {json.dumps(entry.record())}", file=sys.stderr)

@@ -12,17 +12,19 @@ from collections.abc import Iterable
 from .box_independence import independence_recipe
 from .box_tables import covariance_recipe
 from .hartley import hartley_recipe
-from .ledger import STATUSES, Cell, Computed, Entry, recompute
+from .ledger import STATUSES, Cell, Computed, Entry, Recipe, recompute
 from .roy import roy_recipe
 from .wald_brookner_series import wald_brookner_recipe
 
 # %% ../../nbs/papers/errata.ipynb #38b73301
 def _box_recipe(cell: Cell) -> Computed:
-    in_section_6 = cell.table in ("Section 6.1", "Table 9", "Table 10")
-    return (independence_recipe if in_section_6 else covariance_recipe)(cell)
+    """Our value for any number in Box's paper, whose section 6 is about independence."""
+    if cell.table in ("Section 6.1", "Table 9", "Table 10"):
+        return independence_recipe(cell)
+    return covariance_recipe(cell)
 
 
-RECIPES = {
+RECIPES: dict[str, Recipe] = {
     "hartley_1940": hartley_recipe,
     "wald_brookner_1941": wald_brookner_recipe,
     "box_1949": _box_recipe,
