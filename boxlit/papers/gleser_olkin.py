@@ -26,23 +26,30 @@ class Constants(NamedTuple):
 
 def general_constants(terms: GammaTerms) -> Constants:
     """f, rho and phi by (1.3), (1.7) and (1.8)."""
-    rho, cubic = bartlett_scale(terms), terms.total(bernoulli_polynomial(3, terms.xi) / terms.x**2)
-    return Constants(terms.df, rho, -(cubic + 1.5 * (1 - rho) ** 2 * terms.df) / (6 * rho**2))
+    f = terms.df
+    rho = bartlett_scale(terms)
+    cubic = terms.total(bernoulli_polynomial(3, terms.xi) / terms.x**2)
+    phi = -(cubic + 1.5 * (1 - rho) ** 2 * f) / (6 * rho**2)
+    return Constants(f=f, rho=rho, phi=phi)
 
 # %% ../../nbs/papers/gleser_olkin.ipynb #031e5132
 def progression_constants(n: int, x: float, a: float, b: float, c: float, d: float) -> Constants:
     """(1.10) to (1.12), for n terms with shifts a + b i over n with shifts c + d i."""
-    f = -2 * n * (a - c + (b - d) * (n + 1) / 2)
-    squares = a**2 - c**2 + (a * b - c * d) * (n + 1) + (b**2 - d**2) * (n + 1) * (2 * n + 1) / 6
-    rho = 1 - 1 / (2 * x) - n * squares / (f * x)
-    s3 = (a**3 - c**3) * n + 1.5 * (a**2 * b - c**2 * d) * n * (n + 1)
-    s3 += (a * b**2 - c * d**2) * n * (n + 1) * (2 * n + 1) / 2 + (b**3 - d**3) * (
-        n * (n + 1)
-    ) ** 2 / 4
-    gap = (1 - rho) * x
-    return Constants(
-        f, rho, -(s3 - 1.5 * gap * f + f / 2 + 1.5 * gap**2 * f) / (6 * (x * rho) ** 2)
+    sum_i = n * (n + 1) / 2
+    sum_i2 = n * (n + 1) * (2 * n + 1) / 6
+    sum_i3 = sum_i**2
+    s1 = (a - c) * n + (b - d) * sum_i
+    s2 = (a**2 - c**2) * n + 2 * (a * b - c * d) * sum_i + (b**2 - d**2) * sum_i2
+    s3 = (
+        (a**3 - c**3) * n
+        + 3 * (a**2 * b - c**2 * d) * sum_i
+        + 3 * (a * b**2 - c * d**2) * sum_i2
+        + (b**3 - d**3) * sum_i3
     )
+    f = -2 * s1
+    rho = 1 - 1 / (2 * x) - s2 / (f * x)
+    braces = s3 - 1.5 * (1 - rho) * x * f + f / 2 + 1.5 * ((1 - rho) * x) ** 2 * f
+    return Constants(f=f, rho=rho, phi=-braces / (6 * (x * rho) ** 2))
 
 # %% ../../nbs/papers/gleser_olkin.ipynb #fb84b5a8
 def combined(*parts: Constants) -> Constants:
@@ -50,27 +57,29 @@ def combined(*parts: Constants) -> Constants:
     f = sum(part.f for part in parts)
     rho = sum(part.f * part.rho for part in parts) / f
     spread = sum(g.f * h.f * (g.rho - h.rho) ** 2 for g, h in combinations(parts, 2)) / (4 * f)
-    return Constants(f, rho, (sum(part.rho**2 * part.phi for part in parts) + spread) / rho**2)
+    phi = (sum(part.rho**2 * part.phi for part in parts) + spread) / rho**2
+    return Constants(f=f, rho=rho, phi=phi)
 
 
 def removed(whole: Constants, part: Constants) -> Constants:
     """The constants of what is left of `whole` without its independent factor `part` (3.4)."""
-    return combined(whole, Constants(-part.f, part.rho, -part.phi))
+    return combined(whole, Constants(f=-part.f, rho=part.rho, phi=-part.phi))
 
 # %% ../../nbs/papers/gleser_olkin.ipynb #fab3a745
 def population_constants(df: Sequence[float], p: int, q: int = 0) -> Constants:
     """The paper's closed forms for U_2. With q = 0 they are (3.3), for W."""
-    k, n, c1, c2 = len(df), sum(df), hartley_c(df, 1), hartley_c(df, 2)
-    f, quadratic = (k - 1) * (p - q) * (p + q + 3) / 2, p**2 + p * q + q**2
-    rho = 1 - (c1 * (2 * quadratic + 3 * (p + q) - 1) / (6 * (k - 1)) + (p + q - k + 2) / n) / (
-        p + q + 3
-    )
-    within = 6 * c2 * ((p**2 - 1) * (p**2 + 2 * p) - (q**2 - 1) * (q**2 + 2 * q))
-    between = (
-        12
-        * (k - 1)
-        * (p - q)
-        / n**2
-        * (3 * (p + q) * (k - 2) - 2 * quadratic - 2 * k**2 + 7 * k - 4)
-    )
-    return Constants(f, rho, (within - between - 72 * f * (1 - rho) ** 2) / (288 * rho**2))
+    k = len(df)
+    n = sum(df)
+    quadratic = p**2 + p * q + q**2
+    f = (k - 1) * (p - q) * (p + q + 3) / 2
+
+    # rho and phi each have a part from within the groups, in c_1 or c_2, and one from between them.
+    rho_within = hartley_c(df, 1) * (2 * quadratic + 3 * (p + q) - 1) / (6 * (k - 1))
+    rho_between = (p + q - k + 2) / n
+    rho = 1 - (rho_within + rho_between) / (p + q + 3)
+
+    phi_within = 6 * hartley_c(df, 2) * ((p**2 - 1) * (p**2 + 2 * p) - (q**2 - 1) * (q**2 + 2 * q))
+    braces = 3 * (p + q) * (k - 2) - 2 * quadratic - 2 * k**2 + 7 * k - 4
+    phi_between = 12 * (k - 1) * (p - q) / n**2 * braces
+    phi = (phi_within - phi_between - 72 * f * (1 - rho) ** 2) / (288 * rho**2)
+    return Constants(f=f, rho=rho, phi=phi)
