@@ -16,7 +16,7 @@ from boxlit import book, null
 from boxlit.criteria.equal_means import equal_means
 from boxlit.papers import gleser_olkin, hartley, roy, wald_brookner_exact, wald_brookner_series
 from boxlit.papers.errata import all_entries
-from boxlit.papers.ledger import causes
+from boxlit.papers.ledger import causes, printed_beside
 
 
 @pytest.fixture(scope="module")
@@ -26,12 +26,13 @@ def entries():
 
 def test_every_cell_has_its_recorded_status_and_a_second_route(entries):
     assert sum(entry.status != "unreadable" for entry in entries) > 1600
-    assert len({(e.cell.paper, e.cell.table, e.cell.row, e.cell.column) for e in entries}) == len(
-        entries
-    )
+    places = {(e.cell.paper, e.cell.table, e.cell.row, e.cell.column) for e in entries}
+    assert len(places) == len(entries)
     assert {entry.cell.cause for entry in entries} == {"", *causes()}
     for entry in entries:
-        assert entry.as_recorded and (entry.status != "differs" or entry.record()["note"])
+        assert entry.as_recorded
+        if entry.status == "differs":
+            assert entry.record()["note"]
         assert_allclose(entry.computed.again(), entry.computed.value, rtol=1e-6, atol=1e-12)
 
 
@@ -50,12 +51,19 @@ def test_a_cell_that_stops_or_starts_agreeing_fails(
     entries, status, arguments, monkeypatch, capsys
 ):
     entry = next(entry for entry in entries if entry.status == status)
-    value = float(entry.cell.printed) + (status == "agrees")
+    printed = float(entry.cell.printed)
+    value = printed + 1 if status == "agrees" else printed
     moved = replace(entry, computed=replace(entry.computed, value=value))
     monkeypatch.setattr(command, "all_entries", lambda: [moved])
-    assert command.main(arguments) == 1 and f"recorded as {status}" in capsys.readouterr().err
+    assert command.main(arguments) == 1
+    assert f"recorded as {status}" in capsys.readouterr().err
     with pytest.raises(AssertionError, match="changed status"):
         book.compare([moved])
+
+
+def test_a_missing_column_is_named(entries):
+    with pytest.raises(KeyError, match="no column '2%'"):
+        printed_beside(entries[0].cell, "2%")
 
 
 def test_differences_are_marked_by_a_sign(entries):
@@ -95,19 +103,18 @@ def test_hartley():
 
 def test_wald_and_brookner():
     law = null.independence(40, [3, 2, 4])
-    assert_allclose(
-        wald_brookner_series.wald_brookner_tail(40, [3, 2, 4], 45, 40), law.sf(45), rtol=1e-11
-    )
-    assert_allclose(
-        wald_brookner_exact.residue_logs(40, [3, 2, 4], 1e-4)[1], law.logcdf(1e-4), rtol=1e-13
-    )
+    by_series = wald_brookner_series.wald_brookner_tail(40, [3, 2, 4], m=45, order=40)
+    assert_allclose(by_series, law.sf(45), rtol=1e-11)
+    by_residues = wald_brookner_exact.residue_logs(40, [3, 2, 4], m=1e-4)
+    assert_allclose(by_residues.lower, law.logcdf(1e-4), rtol=1e-13)
     for arguments, reason in [((9, [3, 3], 1.0), "odd"), ((3, [2, 2], 1.0), "df at least")]:
         with pytest.raises(ValueError, match=reason):
             wald_brookner_exact.residue_logs(*arguments)
 
 
 def test_roys_expansion_has_an_error_of_fifth_order():
-    constants, errors = roy.RoyConstants.of(roy.roy_pairs("compound+means", [4, 2])), []
+    constants = roy.RoyConstants.of(roy.roy_pairs("compound+means", [4, 2]))
+    errors = []
     for n in (200, 400):
         law, df = roy.roy_null("compound+means", [4, 2], n)
         errors.append(constants.tail(n, law.isf(0.05) / df) - 0.05)
@@ -115,18 +122,16 @@ def test_roys_expansion_has_an_error_of_fifth_order():
 
 
 def test_gleser_and_olkin():
-    df, general = [7, 12, 30], gleser_olkin.general_constants
-    box, means = (
-        general(null.equal_covariances(df, 5).terms),
-        gleser_olkin.progression_constants(5, 24.5, 0.5, -0.5, 1.5, -0.5),
+    df = [7, 12, 30]
+    box = gleser_olkin.general_constants(null.equal_covariances(df, p=5).terms)
+    means = gleser_olkin.progression_constants(
+        n=5, x=sum(df) / 2, a=0.5, b=-0.5, c=len(df) / 2, d=-0.5
     )
-    rest = gleser_olkin.removed(
-        gleser_olkin.combined(box, means), gleser_olkin.population_constants(df, 2)
-    )
-    assert_allclose(rest, gleser_olkin.population_constants(df, 5, 2))
-    assert_allclose(
-        rest, general(null.equal_populations(df, 5).remove(null.equal_populations(df, 2)).terms)
-    )
+    first_two = gleser_olkin.population_constants(df, p=2)
+    rest = gleser_olkin.removed(gleser_olkin.combined(box, means), first_two)
+    assert_allclose(rest, gleser_olkin.population_constants(df, p=5, q=2))
+    law = null.equal_populations(df, p=5).remove(null.equal_populations(df, p=2))
+    assert_allclose(rest, gleser_olkin.general_constants(law.terms))
 
 
 def test_the_worked_criterion_is_the_repeated_measures_f_test(iris):

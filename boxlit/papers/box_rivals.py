@@ -10,7 +10,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from scipy import special
 
 from ..theory.expansion import log_transform
@@ -32,23 +31,30 @@ class BetaCurve:
 
 def moment_fit(terms: GammaTerms, c: float) -> BetaCurve:
     """The type I curve with the first two moments of exp(-M / c)."""
-    first, second = (math.exp(log_transform(terms, 1 + h / c)) for h in (2, 4))
-    total = (first - second) / (second - first**2)
-    return BetaCurve(c, first * total, (1 - first) * total)
+    mu1 = math.exp(log_transform(terms, 1 + 2 / c))
+    mu2 = math.exp(log_transform(terms, 1 + 4 / c))
+    total = (mu1 - mu2) / (mu2 - mu1**2)  # m1 + m2
+    return BetaCurve(c=c, m1=mu1 * total, m2=(1 - mu1) * total)
 
 # %% ../../nbs/papers/box_rivals.ipynb #4590973f
 def bishop_a(df: Sequence[int], p: int) -> BetaCurve:
     """Bishop's empirical curve, for groups of equal size (Box 2)."""
-    k, n = len(df), df[0] + 1
+    k = len(df)
+    n = df[0] + 1
     m1 = k * (n - p) - 0.01 * (k - 1) * (90 - 39 * p + 9 * p**2)
-    return BetaCurve(2 * sum(df), m1, (k - 1) * p * (p + 1) / 4)
+    m2 = (k - 1) * p * (p + 1) / 4
+    return BetaCurve(c=2 * sum(df), m1=m1, m2=m2)
+
+
+def _bishop_t(n: int, i: int) -> float:
+    """The T(n, i) of Box's (3)."""
+    return i**2 / (2 * n) + i / (n - i) + n / (3 * (n - i) ** 2)
 
 
 def bishop_b(df: Sequence[int], p: int) -> float:
     """The C for which Bishop takes M to be C chi-squared, for groups of equal size (Box 3)."""
-    k, n, i = len(df), df[0] + 1, np.arange(1, p + 1)
-    each, total = (
-        (j**2 / (2 * rows) + j / (rows - j) + rows / (3 * (rows - j) ** 2)).sum()
-        for rows, j in [(n, i), (k * n, k + i - 1)]
-    )
-    return float(1 + (k * each - total) / ((k - 1) * p * (p + 1) / 2)) * (n - 1) / n
+    k = len(df)
+    n = df[0] + 1
+    f = (k - 1) * p * (p + 1) / 2
+    g = 1 + sum(k * _bishop_t(n, i) - _bishop_t(k * n, k + i - 1) for i in range(1, p + 1)) / f
+    return g * (n - 1) / n  # M is -2 N log l, and N / N' = (n - 1) / n
