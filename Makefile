@@ -37,7 +37,7 @@ pages: $(READY)  ## open every built page in Chromium
 wheel: $(READY)  ## build the sdist and its wheel, and try the wheel in a new environment
 	$(BIN)/python scripts/check_install.py wheel
 
-oldest: $(READY)  ## the same with the oldest numpy, scipy and matplotlib we declare
+oldest: $(READY)  ## the same with the oldest dependencies we declare
 	$(BIN)/python scripts/check_install.py oldest
 
 bench: $(READY)  ## time boxlit against its peers; RECORD=--record updates the book's figures

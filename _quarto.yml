@@ -68,17 +68,40 @@ website:
           - nbs/papers/roy.ipynb
           - nbs/papers/gleser_olkin.ipynb
           - nbs/papers/errata.ipynb
-      - section: From tables to summaries
+      - section: From a table to a result
         contents:
-          - nbs/data/columns.ipynb
-          - nbs/data/samples.ipynb
-          - nbs/data/published.ipynb
+          - nbs/guide/tour.ipynb
+          - nbs/tables/aliases.ipynb
+          - nbs/tables/cells.ipynb
+          - nbs/tables/labels.ipynb
+          - nbs/tables/table.ipynb
+          - nbs/tables/containers.ipynb
+          - nbs/tables/pandas_frames.ipynb
+          - nbs/tables/other_frames.ipynb
+          - nbs/tables/roles.ipynb
+          - nbs/tables/doubts.ipynb
+          - nbs/tables/long_form.ipynb
+          - nbs/tables/effects.ipynb
+          - nbs/tables/stacks.ipynb
+          - nbs/tables/samples.ipynb
+          - nbs/tables/blocks.ipynb
+          - nbs/tables/chunks.ipynb
+          - nbs/tables/figures.ipynb
+          - nbs/data/roots.ipynb
           - nbs/data/summary.ipynb
+          - nbs/data/from_rows.ipynb
+          - nbs/data/published.ipynb
+          - nbs/data/needs.ipynb
+          - nbs/data/summarising.ipynb
           - nbs/data/reading.ipynb
           - nbs/data/scatter.ipynb
-          - nbs/data/long_form.ipynb
-          - nbs/data/result.ipynb
+          - nbs/data/contrasts.ipynb
           - nbs/data/examples.ipynb
+          - nbs/criteria/arguments.ipynb
+          - nbs/criteria/conclusion.ipynb
+          - nbs/results/report.ipynb
+          - nbs/results/result.ipynb
+          - nbs/results/kurtosis.ipynb
       - section: Reference
         contents:
           - nbs/guide/reference.ipynb
@@ -89,3 +112,5 @@ website:
           - nbs/command.ipynb
           - nbs/theory/caution.ipynb
           - nbs/book.ipynb
+          - nbs/messages.ipynb
+          - nbs/docstrings.ipynb

@@ -7,7 +7,8 @@ __all__ = ['BoxDistribution', 'KurtosisResult', 'Result', 'Summary', 'bartlett',
            'equal_populations', 'given_covariance', 'independence', 'linear_hypothesis', 'load_example', 'manova',
            'mardia_kurtosis', 'null', 'repeated_sphericity', 'sphericity', 'summarize']
 
-# %% ../nbs/api.ipynb #6da46a2b
+# %% ../nbs/api.ipynb #a778f410
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -16,15 +17,17 @@ from .criteria.equal_covariances import bartlett, box_m
 from .criteria.equal_populations import equal_populations
 from .criteria.given_covariance import given_covariance
 from .criteria.independence import independence
-from .criteria.kurtosis import KurtosisResult, mardia_kurtosis
+from .criteria.kurtosis import mardia_kurtosis
 from .criteria.linear_hypothesis import linear_hypothesis, manova
 from .criteria.repeated_measures import repeated_sphericity
 from .criteria.sphericity import sphericity
 from .criteria.symmetry import block_symmetry, compound_symmetry
 from .data.examples import load_example
 from .data.reading import summarize
-from .data.result import Result
 from .data.summary import Summary
+from .results import result as _result
+from .results.kurtosis import KurtosisResult
+from .results.result import Result
 from .theory.distribution import BoxDistribution
 
 _all_ = [
@@ -48,6 +51,9 @@ _all_ = [
     sphericity,
     summarize,
 ]
+
+# %% ../nbs/api.ipynb #5ff6a38d
+sys.modules["boxlit.data.result"] = _result
 
 # %% ../nbs/api.ipynb #69496978
 def __getattr__(name: str) -> Any:

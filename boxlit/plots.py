@@ -7,18 +7,24 @@ __all__ = ['null_density', 'log_determinants', 'ellipses', 'pattern']
 
 # %% ../nbs/plots.ipynb #d2915672
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from numbers import Real
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from boxlit.data.columns import Array, positions
-from boxlit.data.result import Result, format_pvalue
-from boxlit.data.samples import as_names
-from boxlit.data.scatter import Scatter, each_group, stacked
-from boxlit.data.summary import lengths, triangular
+from boxlit.data.needs import Counts, rows_in_each_group
+from boxlit.data.roots import diagonal_sizes, lengths, root_of_sum, triangular
+from boxlit.data.scatter import Scatter, each_group
+from boxlit.results.report import format_pvalue
+from boxlit.results.result import Result
+from boxlit.tables.aliases import ColumnNames, Floats, Name
+from boxlit.tables.table import as_names, positions
+from boxlit.theory.distribution import BoxDistribution, Method
 from boxlit.theory.log_determinant import log_determinant_points
 
 # %% ../nbs/plots.ipynb #2ba792c3
@@ -27,8 +33,9 @@ DASHES = ["-", "--", ":", "-."]
 
 
 def figure(columns: int = 1, rows: int = 1) -> Any:
-    """New axes in the book's style: one, or an array of several."""
-    size = (6.4, 3.6) if columns == 1 else (7.6, 3.4 * rows * min(1, 2.4 / columns))
+    """New axes in the book's style: one, or an array of several, as `plt.subplots` gives."""
+    panel_height = 3.4 * min(1, 2.4 / columns)  # inches; narrow panels are also shorter
+    size = (6.4, 3.6 * rows) if columns == 1 else (7.6, panel_height * rows)
     _, axes = plt.subplots(rows, columns, figsize=size, dpi=130, layout="constrained")
     for ax in np.ravel(axes):
         ax.set_prop_cycle(color=COLOURS)
@@ -36,78 +43,143 @@ def figure(columns: int = 1, rows: int = 1) -> Any:
     return axes
 
 
-def _text(label: Any) -> str:
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None and not isinstance(ax, Axes):
+        raise ValueError(f"ax must be one matplotlib Axes, not {ax!r:.60}")
+    return figure() if ax is None else ax
+
+
+def _text(label: object) -> str:
     return str(label).replace("$", r"\$")
 
 
-def _groups(result: Result) -> Scatter:
-    _single(result)
-    if result._summary.role == "design":
-        raise ValueError(
-            "a linear hypothesis has no groups to draw. Use the result of box_m or manova."
-        )
-    return each_group(result._summary)
-
-
-def _single(result: Result) -> None:
+def _require_single(result: Result) -> None:
     if not isinstance(result, Result) or np.ndim(result.statistic):
         raise ValueError(
             "a picture needs the result of one test on one data set, such as box_m(...)"
         )
 
-# %% ../nbs/plots.ipynb #0d3d0b31
-def null_density(
-    result: Result, *, methods: Sequence[str] = ("chi2", "F"), ax: Axes | None = None
-) -> Axes:
-    """Draw the exact density of M, the approximations in `methods`, and the observed M.
 
-    Shown in "Pictures".
+def _groups(result: Result) -> Scatter:
+    _require_single(result)
+    summary = result.workings.summary
+    if summary.role == "design":
+        raise ValueError(
+            "a linear hypothesis has no groups to draw. Use the result of box_m or manova."
+        )
+    rows_in_each_group(Counts.of(summary))
+    return each_group(summary)
+
+
+_HIGHEST_LEVEL = 0.99999  # the intervals' tails are computed to an absolute error
+
+
+def _require_level(level: float, highest: float) -> None:
+    if not (isinstance(level, Real) and 0 < level <= highest and level < 1):
+        raise ValueError(f"level must be between 0 and {highest:g}, not {level!r:.40}")
+
+# %% ../nbs/plots.ipynb #0d3d0b31
+_FARTHEST_SHOWN = 3  # times the far end of the density; an M beyond that would squash the curve
+
+
+def _density_grid(law: BoxDistribution, observed: float) -> Floats:
+    """Points that cover the density, and the observed M unless it is far out."""
+    lowest_tail = 0.02 if law.df < 2 else 1e-4  # with f < 2 the density is infinite at zero
+    low, high = law.ppf([lowest_tail, 0.9995])
+    left = min(low, max(observed, low / 2))
+    right = max(high, 1.05 * observed) if observed < _FARTHEST_SHOWN * high else high
+    return np.linspace(0.6 * left, right, 400)
+
+
+def null_density(
+    result: Result, *, methods: Method | Sequence[Method] = ("chi2", "F"), ax: Axes | None = None
+) -> Axes:
+    """Draw the exact null density of M, some approximations to it, and the observed M.
+
+    Parameters
+    ----------
+    result : Result
+        Of any test on one data set.
+    methods : list of str
+        The approximations, named as in a test's `method`.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> result = boxlit.box_m(boxlit.load_example("penguins"), groups="species")
+    >>> ax = boxlit.plots.null_density(result, methods=["chi2"])
     """
-    _single(result)
-    law, observed = result.null, result.statistic
+    _require_single(result)
+    law, observed = result.null, float(result.statistic)
     if not law.df:
         raise ValueError("the hypothesis holds automatically here, so M has no density to draw")
-    ax = ax or figure()
-    low, high = law.ppf([0.02 if law.df < 2 else 1e-4, 0.9995])
-    shown = observed < 3 * high
-    grid = np.linspace(
-        0.6 * min(low, max(observed, low / 2)), max(high, 1.05 * observed * shown), 400
-    )
-    ax.plot(grid, density := law.pdf(grid), color=COLOURS[0], label="exact")
+    names: list[Any] = as_names(methods)  # each is checked when it is used
+    grid = _density_grid(law, observed)
+    density = law.pdf(grid)
+    approximations = [law.pdf(grid, method=name) for name in names]
+
+    ax = _axes(ax)
+    ax.plot(grid, density, color=COLOURS[0], label="exact")
     ax.fill_between(
         grid, density, where=grid >= observed, color=COLOURS[0], alpha=0.25, linewidth=0
     )
-    for i, method in enumerate([methods] if isinstance(methods, str) else methods, start=1):
-        name = "χ²" if method == "chi2" else method
-        ax.plot(grid, law.pdf(grid, method), DASHES[i % 4], color=COLOURS[i % 7], label=name)
-    label = f"observed M = {observed:.4g}{'' if shown else ', off the scale'}"
-    label += f"\np = {format_pvalue(result.log_pvalue)} ({result.method})"
-    if shown:
-        ax.axvline(observed, color="black", linewidth=1, label=label)
+    styles = zip(cycle(DASHES[1:]), cycle(COLOURS[1:]))
+    for name, curve, (dashes, colour) in zip(names, approximations, styles, strict=False):
+        ax.plot(grid, curve, dashes, color=colour, label="χ²" if name == "chi2" else name)
+    value = f"observed M = {observed:.4g}"
+    pvalue = f"p = {format_pvalue(float(result.log_pvalue))} ({result.method})"
+    if observed <= grid[-1]:
+        ax.axvline(observed, color="black", linewidth=1, label=f"{value}\n{pvalue}")
     else:
-        ax.plot([grid[-1]], [0], "k>", clip_on=False, label=label)
+        ax.plot([grid[-1]], [0], "k>", clip_on=False, label=f"{value}, off the scale\n{pvalue}")
     ax.set(xlabel="M", ylabel="density under the hypothesis", ylim=(0, None))
     ax.legend()
     return ax
 
 # %% ../nbs/plots.ipynb #7e48d911
 def log_determinants(result: Result, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
-    """Draw log|S| for each group and for the groups pooled, with exact intervals for log|Sigma|.
+    """Draw each group's log-determinant, and the pooled one, with exact confidence intervals.
 
-    `level` is the confidence of each interval by itself. Shown in "Pictures".
+    Parameters
+    ----------
+    result : Result
+        Of a test on groups, such as `box_m`.
+    level : float
+        The confidence of each interval by itself.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> result = boxlit.box_m(boxlit.load_example("iris"), groups="species")
+    >>> ax = boxlit.plots.log_determinants(result, level=0.99)
     """
     groups = _groups(result)
-    if not 0 < level <= 0.99999:
-        raise ValueError(f"level must be between 0 and 0.99999, not {level}")
-    labels = [*map(_text, result._summary.labels)]
-    roots, dfs, p = list(groups.root), groups.df.tolist(), groups.root.shape[-1]
+    _require_level(level, highest=_HIGHEST_LEVEL)
+    labels = [_text(label) for label in result.workings.summary.labels]
+    roots, dfs = list(groups.root), groups.df.tolist()
+    colours = [COLOURS[0]] * len(labels)
     if len(labels) > 1:
-        roots, dfs, labels = [*roots, stacked(groups.root)], [*dfs, sum(dfs)], [*labels, "pooled"]
-    ax, tails = ax or figure(), np.array([1 + level, 1 - level]) / 2
+        labels.append("pooled")
+        roots.append(root_of_sum(groups.root))
+        dfs.append(sum(dfs))
+        colours.append("black")
+    p = groups.root.shape[-1]
+    tails = np.array([1 + level, 1 - level]) / 2
     errors = {df: log_determinant_points(df, p, tails) for df in set(dfs)}
-    for row, (root, df) in enumerate(zip(roots, dfs, strict=True)):
-        estimate = 2 * np.log(abs(root.diagonal())).sum() - p * math.log(df)
-        colour = COLOURS[0] if row < len(groups.df) else "black"
+
+    ax = _axes(ax)
+    for row, (root, df, colour) in enumerate(zip(roots, dfs, colours, strict=True)):
+        estimate = 2 * np.log(diagonal_sizes(root)).sum() - p * math.log(df)
         ax.plot(estimate - errors[df], [row, row], "|-", color=colour)
         ax.plot([estimate], [row], "o", color=colour)
     ax.set_yticks(range(len(labels)), labels)
@@ -116,93 +188,141 @@ def log_determinants(result: Result, *, level: float = 0.95, ax: Axes | None = N
     return ax
 
 # %% ../nbs/plots.ipynb #968721f1
+def _ellipse(rows: Floats, df: float, level: float) -> Floats:
+    """The x and y of the contour that holds `level` of a normal law with scatter rows'rows / df."""
+    radius = math.sqrt(-2 * math.log1p(-level))  # from the chi-squared law on 2 df
+    angles = np.linspace(0, 2 * math.pi, 201)
+    circle = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    points: Floats = circle @ triangular(rows) / math.sqrt(df)
+    return points.T
+
+
+def _legend(ax: Axes, handles: Sequence[Artist], labels: Iterable[object]) -> None:
+    legend = ax.legend(handles, ["."] * len(handles))  # matplotlib would hide a label such as "_a"
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(_text(label))
+
+
 def ellipses(
-    result: Result,
-    *,
-    columns: Sequence[Hashable] | None = None,
-    level: float = 0.68,
-    ax: Axes | None = None,
+    result: Result, *, columns: ColumnNames = None, level: float = 0.68, ax: Axes | None = None
 ) -> Axes:
     """Draw each group's covariance ellipse, and the pooled one, about a common centre.
 
-    `columns` names two variables, by default the first two. Each ellipse would hold the share
-    `level` of a normal population with that covariance matrix. Shown in "Pictures".
+    Parameters
+    ----------
+    result : Result
+        Of a test on groups, such as `box_m`.
+    columns : two names, optional
+        The variables. By default, the first two.
+    level : float
+        The share of a normal population with that covariance matrix that an ellipse would hold.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> result = boxlit.box_m(boxlit.load_example("iris"), groups="species")
+    >>> ax = boxlit.plots.ellipses(result, columns=["petal_length", "petal_width"])
     """
-    groups, summary = _groups(result), result._summary
-    pair = positions(
-        summary.variables[:2] if columns is None else as_names(columns), summary.variables
-    )
-    if len(pair) != 2 or not 0 < level < 1:
-        raise ValueError("ellipses need two columns, and a level between 0 and 1")
-    ax = ax or figure()
-    angles = np.linspace(0, 2 * math.pi, 201)
-    circle = math.sqrt(-2 * math.log1p(-level)) * np.column_stack([np.cos(angles), np.sin(angles)])
+    groups = _groups(result)
+    variables = result.workings.summary.variables
+    pair = positions(variables[:2] if columns is None else as_names(columns), variables)
+    if len(pair) != 2:
+        raise ValueError("ellipses need two columns")
+    _require_level(level, highest=1)
+
+    ax = _axes(ax)
     roots = groups.root[..., pair]
-    lines: list[Any] = []
-    for i, (root, df) in enumerate(zip(roots, groups.df, strict=True)):
-        x, y = (circle @ triangular(root) / math.sqrt(df)).T
-        lines += ax.plot(x, y, DASHES[i % 4], color=COLOURS[i % 6])
-    x, y = (circle @ triangular(roots.reshape(-1, 2)) / math.sqrt(groups.df.sum())).T
-    lines += ax.fill(x, y, color="0.9", zorder=0)
-    legend = ax.legend(lines, ["."] * len(lines))  # set apart, or a label such as "_a" is hidden
-    for text, label in zip(legend.get_texts(), [*summary.labels, "pooled"], strict=True):
-        text.set_text(_text(label))
-    names = [f"{_text(summary.variables[j])}, less its mean" for j in pair]
-    ax.set(xlabel=names[0], ylabel=names[1])
+    handles: list[Artist] = []
+    styles = zip(cycle(DASHES), cycle(COLOURS[:-1]))
+    for root, df, (dashes, colour) in zip(roots, groups.df, styles, strict=False):
+        handles += ax.plot(*_ellipse(root, df, level), dashes, color=colour)
+    pooled_ellipse = _ellipse(roots.reshape(-1, 2), groups.df.sum(), level)
+    handles += ax.fill(*pooled_ellipse, color="0.9", zorder=0)
+    _legend(ax, handles, [*result.workings.summary.labels, "pooled"])
+    x_name, y_name = (_text(variables[j]) for j in pair)
+    ax.set(xlabel=f"{x_name}, less its mean", ylabel=f"{y_name}, less its mean")
     return ax
 
 # %% ../nbs/plots.ipynb #3e4fb0f2
+_MOST_WITH_NAMES = 20  # variables; with more, there is no room
+_MOST_WITH_ENTRIES = 8
+_MOST_WITH_LARGE_TYPE = 5
+_COLOUR_RANGE = 1.4  # times the largest shade, which keeps the darkest colours out of the way
+_DARK = 0.85  # of the largest shade; on darker cells the entries are white
+
+
 def heat_map(
     ax: Axes,
-    matrix: Array,
-    names: Iterable[Any],
+    matrix: Floats,
+    *,
+    names: Iterable[Name],
     title: str,
     limit: float,
-    shades: Array | None = None,
+    shades: Floats | None = None,
 ) -> None:
     """Draw a matrix, coloured by `shades` if given, and with its entries if there is room."""
-    shades, p = matrix if shades is None else shades, len(matrix)
-    ax.imshow(shades, cmap="RdBu", vmin=-1.4 * limit, vmax=1.4 * limit)
+    p = len(matrix)
+    shades = matrix if shades is None else shades
+    ax.imshow(shades, cmap="RdBu", vmin=-_COLOUR_RANGE * limit, vmax=_COLOUR_RANGE * limit)
     ax.set(title=title, xlabel="variable", ylabel="variable")
-    if p <= 20:
-        labels = [*map(_text, names)]
-        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 3 else {}
-        ax.set_xticks(range(p), labels, **slant)
+    if p <= _MOST_WITH_NAMES:
+        labels = [_text(name) for name in names]
+        ax.set_xticks(range(p), labels)
         ax.set_yticks(range(p), labels)
-    for (i, j), value in np.ndenumerate(matrix if p <= 8 else np.empty((0, 0))):
-        colour = "white" if abs(shades[i, j]) > 0.85 * limit else "black"
-        ax.text(
-            j,
-            i,
-            f"{value:.{3 if p < 6 else 2}g}",
-            ha="center",
-            va="center",
-            color=colour,
-            fontsize=9 if p < 6 else 6,
-        )
+        if max(map(len, labels)) > 3:
+            plt.setp(ax.get_xticklabels(), rotation=30, ha="right")
+    if p > _MOST_WITH_ENTRIES:
+        return
+    digits, size = (3, 9) if p <= _MOST_WITH_LARGE_TYPE else (2, 6)
+    for (i, j), value in np.ndenumerate(matrix):
+        colour = "white" if abs(shades[i, j]) > _DARK * limit else "black"
+        ax.text(j, i, f"{value:.{digits}g}", ha="center", va="center", color=colour, fontsize=size)
 
 # %% ../nbs/plots.ipynb #374f6672
+_ROUNDING = 1e-12  # a correlation this small is a fitted zero
+
+
 def pattern(result: Result, *, ax: Sequence[Axes] | None = None) -> tuple[Axes, Axes]:
     """Draw the observed covariance matrix beside the one fitted under the hypothesis.
 
-    For the tests on one covariance matrix. `ax` is a pair of axes. Both matrices are coloured
-    in units of the fitted standard deviations, blue for positive. Shown in "Pictures".
+    Both are coloured in units of the fitted standard deviations, blue for positive.
+
+    Parameters
+    ----------
+    result : Result
+        Of a test on one covariance matrix, such as `independence` or `sphericity`.
+    ax : pair of Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    pair of Axes
+
+    Examples
+    --------
+    >>> result = boxlit.independence(boxlit.load_example("frets"), blocks=[2, 2])
+    >>> observed, fitted = boxlit.plots.pattern(result)
     """
-    _single(result)
-    if result._pattern is None:
+    _require_single(result)
+    if result.workings.pattern is None:
         raise ValueError(
             f"{result.test} has no single covariance pattern. Try ellipses or log_determinants."
         )
     if ax is not None and np.shape(np.asarray(ax, dtype=object)) != (2,):
         raise ValueError("ax must be a pair of axes")
-    names, observed, fitted = result._pattern
-    left, right = figure(2) if ax is None else ax
-    shades = [(root / lengths(fitted)).T @ (root / lengths(fitted)) for root in (observed, fitted)]
+    names, observed, fitted = result.workings.pattern
+    roots = {"Observed": observed, "Hypothesis": fitted}
+    standardised = [root / lengths(fitted) for root in roots.values()]
+    shades = [root.T @ root for root in standardised]
     limit = max(abs(shade).max() for shade in shades)
-    for axes, root, shade, title in zip(
-        (left, right), (observed, fitted), shades, ("Observed", "Hypothesis"), strict=True
-    ):
-        with np.errstate(over="ignore", invalid="ignore"):
-            matrix = np.where(abs(shade) > 1e-12, root.T @ root, 0)
-        heat_map(axes, matrix, names, title, limit, shade)
+    left, right = figure(2) if ax is None else map(_axes, ax)
+    for axes, (title, root), shade in zip((left, right), roots.items(), shades, strict=True):
+        with np.errstate(over="ignore", invalid="ignore"):  # extreme units print as inf
+            matrix = np.where(abs(shade) > _ROUNDING, root.T @ root, 0)
+        heat_map(axes, matrix, names=names, title=title, limit=limit, shades=shade)
     return left, right

@@ -56,17 +56,40 @@ parts:
       - file: papers/roy
       - file: papers/gleser_olkin
       - file: papers/errata
-  - caption: From tables to summaries
+  - caption: From a table to a result
     chapters:
-      - file: data/columns
-      - file: data/samples
-      - file: data/published
+      - file: guide/tour
+      - file: tables/aliases
+      - file: tables/cells
+      - file: tables/labels
+      - file: tables/table
+      - file: tables/containers
+      - file: tables/pandas_frames
+      - file: tables/other_frames
+      - file: tables/roles
+      - file: tables/doubts
+      - file: tables/long_form
+      - file: tables/effects
+      - file: tables/stacks
+      - file: tables/samples
+      - file: tables/blocks
+      - file: tables/chunks
+      - file: tables/figures
+      - file: data/roots
       - file: data/summary
+      - file: data/from_rows
+      - file: data/published
+      - file: data/needs
+      - file: data/summarising
       - file: data/reading
       - file: data/scatter
-      - file: data/long_form
-      - file: data/result
+      - file: data/contrasts
       - file: data/examples
+      - file: criteria/arguments
+      - file: criteria/conclusion
+      - file: results/report
+      - file: results/result
+      - file: results/kurtosis
   - caption: Reference
     chapters:
       - file: guide/reference
@@ -77,3 +100,5 @@ parts:
       - file: command
       - file: theory/caution
       - file: book
+      - file: messages
+      - file: docstrings

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pingouin
+import pyarrow
 from recording import record, wants_record
 from scipy import stats
 from statsmodels.multivariate.manova import MANOVA
@@ -46,6 +47,12 @@ def box_m(rows: int, p: int, k: int, text: bool = True) -> Pair:
     frame, names = grouped(rows, p, k, text)
     ours = partial(boxlit.box_m, frame, groups="group", columns=names)
     return ours, partial(pingouin.box_m, frame, names, "group")
+
+
+def other_frame(convert: Callable[[Any], object]) -> Pair:
+    frame, names = grouped(10**6, 10, 5)
+    test = partial(boxlit.box_m, groups="group", columns=names)
+    return partial(test, convert(frame)), partial(test, frame)
 
 
 def bartlett() -> Pair:
@@ -99,6 +106,13 @@ RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
         15,
         partial(box_m, 10**6, 10, 5, False),
     ),
+    (
+        "box_m, 10⁶ × 10, from Arrow",
+        "ours from pandas",
+        2.0,
+        7,
+        partial(other_frame, pyarrow.table),
+    ),
     ("sf at 10⁶ points, with set-up", "scipy.stats.chi2.sf", 1.5, 15, many_points),
     ("bartlett, 20,000 features", "scipy.stats.bartlett", 1.0, 41, many_features),
     (
@@ -137,12 +151,31 @@ def one_tail(p: int) -> Call:
     return partial(law.sf, law.mean() + 2 * law.var() ** 0.5)
 
 
+def shuffled_groups(k: int) -> Call:
+    labels = rng.permutation(np.arange(40 * k) % k)
+    return partial(boxlit.box_m, rng.normal(size=(labels.size, 3)), groups=labels)
+
+
+def constraints(q: int) -> Call:
+    design = np.column_stack([np.ones(2000), rng.normal(size=(2000, q))])
+    responses = rng.normal(size=(2000, 3))
+    return partial(boxlit.linear_hypothesis, responses, design=design, contrast=np.eye(q + 1)[1:])
+
+
 def tenfold() -> dict[str, float]:
     """How many times longer ten times the work takes."""
     jobs: dict[str, Callable[[], Pair]] = {
         "box_m, from 10⁶ to 10⁷ rows": lambda: (
             box_m(10**7, 10, 5, False)[0],
             box_m(10**6, 10, 5, False)[0],
+        ),
+        "box_m, from 4,000 to 40,000 shuffled groups": lambda: (
+            shuffled_groups(40_000),
+            shuffled_groups(4000),
+        ),
+        "linear_hypothesis on 2,000 rows, from 50 to 500 constraints": lambda: (
+            constraints(500),
+            constraints(50),
         ),
         "sf, from 10⁶ to 10⁷ points": lambda: (many_points(10**7)[0], many_points(10**6)[0]),
         "one tail, from 100 to 1,000 variables": lambda: (one_tail(1000), one_tail(100)),

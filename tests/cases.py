@@ -3,7 +3,13 @@
 import numpy as np
 
 import boxlit
+from boxlit import null, plots
 
+PUBLIC = {
+    **{name: getattr(boxlit, name) for name in boxlit.__all__ if name != "null"},
+    **{f"null.{name}": getattr(null, name) for name in null.__all__},
+    **{f"plots.{name}": getattr(plots, name) for name in plots.__all__},
+}
 COLUMNS = ["sepal_length", "sepal_width", "petal_length", "petal_width"]
 SIGMA = 0.1 * np.eye(4) + 0.1
 
@@ -23,15 +29,17 @@ OPTIONS = {
 }
 TESTS = list(OPTIONS)
 BY_GROUP = ["bartlett", "box_m", "equal_populations", "mardia_kurtosis"]
+MULTIVARIATE = [name for name in TESTS if name != "bartlett"]
+FROM_SUMMARIES = [name for name in TESTS if name not in ("mardia_kurtosis", "linear_hypothesis")]
 COMPARISONS = ["bartlett", "box_m", "manova", "equal_populations"]
 
 
-def run(name, table, **options):
-    """Run a test on four columns grouped by "species"."""
+def run(name, table, labels=None, **options):
+    """Run a test on four columns grouped by "species". A design is made from it, or `labels`."""
     options = {"columns": COLUMNS} | OPTIONS[name] | options
     if name != "linear_hypothesis":
         return getattr(boxlit, name)(table, **{"groups": "species"} | options)
-    labels = list(table["species"])
+    labels = list(table["species"] if labels is None else labels)
     levels = ["setosa", "versicolor", "virginica"]
     known = [isinstance(label, str) and label in levels for label in labels]
     design = [

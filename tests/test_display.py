@@ -12,7 +12,7 @@ from scipy import stats
 
 import boxlit
 from boxlit import plots
-from boxlit.data.result import format_pvalue
+from boxlit.results.report import format_pvalue
 
 HOSTILE = {"setosa": "<script>alert(1)</script>", "versicolor": r"$\nope$", "virginica": "_hidden"}
 
@@ -26,6 +26,7 @@ def close_figures():
 def test_every_result_unpacks_serialises_and_prints(name, iris):
     result = run(name, iris)
     statistic, pvalue = result
+    assert len(result) == 2
     record = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert (record["statistic"], record["pvalue"], record["nobs"]) == (statistic, result[1], 150)
     assert type(pvalue) is type(statistic) is float

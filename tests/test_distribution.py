@@ -138,6 +138,7 @@ def test_a_random_state_where_numpy_refuses_one(monkeypatch):
 def test_numbers_of_any_kind_are_read():
     assert_array_equal(WILKS.sf([Fraction(5, 2), Decimal(9), 10**30]), WILKS.sf([2.5, 9, 1e30]))
     assert_array_equal(WILKS.sf(np.ma.array([9, None], mask=[0, 1])), [WILKS.sf(9), np.nan])
+    assert_array_equal(WILKS.sf([9, None]), [WILKS.sf(9), np.nan])
     assert WILKS.sf(25, "series", rho=Fraction(9, 10)) == WILKS.sf(25, "series", rho=0.9)
 
 
@@ -280,7 +281,6 @@ def test_only_a_real_factor_can_be_removed():
         (lambda: WILKS.sf("3"), "real numbers"),
         (lambda: WILKS.isf(5), "between 0 and 1"),
         (lambda: WILKS.sf(None), "m must hold real numbers"),
-        (lambda: WILKS.sf([1, None]), "m must hold real numbers"),
         (lambda: WILKS.pdf({1: 2}), "m must hold real numbers"),
         (lambda: WILKS.cdf(1j), "m must hold real numbers"),
         (lambda: WILKS.sf(np.array([1, "2"], dtype=object)), "m must hold real numbers"),

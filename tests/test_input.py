@@ -78,12 +78,6 @@ def test_ways_of_giving_the_groups(iris):
         assert_same(result, expected, 1e-12)
 
 
-def test_a_frame_without_the_private_accessor(iris, monkeypatch):
-    expected = boxlit.box_m(iris, groups="species")
-    monkeypatch.setattr(pd.DataFrame, "_get_column_array", None)
-    assert_same(boxlit.box_m(iris, groups="species"), expected, 1e-14)
-
-
 def test_several_grouping_columns_give_the_cells_that_occur(iris):
     iris["plot"] = ["north"] * 75 + ["south"] * 75
     iris["year"] = 1936

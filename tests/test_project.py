@@ -5,30 +5,33 @@ import json
 import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 import yaml
+from cases import PUBLIC
 
 import boxlit
-from boxlit import book, null, plots
+from boxlit import book, plots
 from boxlit.papers.errata import all_entries, tally
 
 ROOT = Path(__file__).parent.parent
 NBS = ROOT / "nbs"
 NOTEBOOKS = sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
-PUBLIC = {
-    **{name: getattr(boxlit, name) for name in boxlit.__all__ if name != "null"},
-    **{f"null.{name}": getattr(null, name) for name in null.__all__},
-    **{f"plots.{name}": getattr(plots, name) for name in plots.__all__},
-}
+PACKAGE = ROOT / "boxlit"
+SHARED = {"messages", "docstrings"}  # every layer may import these, and they import none
 MAY_IMPORT = {
-    "theory": {"theory"},
-    "data": {"data"},
-    "criteria": {"criteria", "theory", "data"},
-    "papers": {"papers", "theory", "criteria"},
-    "plots.py": {"theory", "data"},
+    "theory": set(),
+    "tables": set(),
+    "data": {"tables"},
+    "results": {"tables", "data"},
+    "criteria": {"theory", "tables", "data", "results"},
+    "papers": {"theory", "criteria"},
+    "plots": {"theory", "tables", "data", "results"},
+    **dict.fromkeys(SHARED, frozenset()),
 }
+CONTAINER_LIBRARIES = {"pandas", "polars", "pyarrow", "narwhals", "dask"}
 
 
 def cells(path):
@@ -39,18 +42,77 @@ def text_of(path):
     return "\n".join("".join(cell["source"]) for cell in cells(path))
 
 
+def imports_of(source, package):
+    """The full name of everything that a module of `package` imports at run time, anywhere."""
+
+    def walk(node):
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            return
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+        for child in ast.iter_child_nodes(node):
+            yield from walk(child)
+
+    return list(walk(ast.parse(source)))
+
+
+def breaches(source, layer):
+    """The imports that a module of this layer should not have."""
+    package = f"boxlit.{layer}" if (PACKAGE / layer).is_dir() else "boxlit"
+    for name in imports_of(source, package):
+        library, *parts = name.split(".")
+        if library == "boxlit":
+            target = parts[0] if parts else "everything"
+            is_private = target != layer and parts[-1:] != [] and parts[-1].startswith("_")
+            if is_private or target not in {layer, *MAY_IMPORT[layer], *SHARED}:
+                yield name
+        elif (library in CONTAINER_LIBRARIES and layer != "tables") or (
+            library == "matplotlib" and layer != "plots"
+        ):
+            yield name
+
+
+def sources_of(layer):
+    paths = sorted((PACKAGE / layer).rglob("*.py")) or [PACKAGE / f"{layer}.py"]
+    return {path: path.read_text(encoding="utf-8") for path in paths}
+
+
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way(layer):
-    place = ROOT / "boxlit" / layer
-    paths = list(place.glob("*.py")) if place.is_dir() else [place]
-    assert len(paths) >= 1
-    for path in paths:
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level:
-                same_folder = place.is_dir() and node.level == 1
-                assert (layer if same_folder else node.module.split(".")[0]) in MAY_IMPORT[layer], (
-                    path
-                )
+    for path, source in sources_of(layer).items():
+        assert not list(breaches(source, layer)), path
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from ..criteria.sphericity import sphericity",
+        "from boxlit.criteria.sphericity import sphericity",
+        "from boxlit import criteria",
+        "from .. import results",
+        "import boxlit.theory.moments",
+        "import boxlit",
+        "def f():\n    from boxlit.results import result",
+        "from ..tables.roles import _are_names",
+        "import pandas",
+        "from matplotlib import pyplot",
+    ],
+)
+def test_the_check_on_imports_can_fail(source):
+    assert list(breaches(source, "data"))
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_no_private_attribute_of_another_object_is_used(layer):
+    documented = {"_asdict", "_fields", "_replace"}  # of named tuples
+    for path, source in sources_of(layer).items():
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[^_].*", node.attr):
+                is_own = ast.unparse(node.value) in ("self", "cls")
+                assert is_own or node.attr in documented, (path, node.attr)
 
 
 def test_a_test_needs_no_optional_package_and_no_plotting():
@@ -62,6 +124,7 @@ def test_a_test_needs_no_optional_package_and_no_plotting():
         "pandas",
         "polars",
         "dask",
+        "narwhals",
         "matplotlib",
         "mpmath",
         "fastcore",

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from cases import BY_GROUP, COLUMNS, COMPARISONS, TESTS, run
+from cases import BY_GROUP, COLUMNS, COMPARISONS, MULTIVARIATE, TESTS, run
 
 import boxlit
 
-MULTIVARIATE = [name for name in TESTS if name != "bartlett"]
 POOLED = [name for name in TESTS if name not in BY_GROUP]
 
 
@@ -198,7 +197,7 @@ ONES = np.ones((20, 1))
         (lambda: boxlit.bartlett(ROWS[None], ROWS[None], columns=[0, 1]), "axis="),
         (lambda: boxlit.bartlett(np.arange(9).astype("m8[s]"), np.arange(9)), "not a number"),
         (
-            lambda: boxlit.box_m(IRIS.astype({"sepal_width": "category"}), groups="species"),
+            lambda: boxlit.sphericity(IRIS.astype({"species": "category"})),
             "categorical",
         ),
         (lambda: boxlit.box_m(IRIS[COLUMNS][::-1], groups=IRIS.species), "another order"),

@@ -151,3 +151,26 @@ def test_a_pivot_is_checked_too_and_levels_may_be_true_and_false():
     with pytest.raises(ValueError, match="order of the columns' levels"):
         repeated_sphericity(wide, within={"hour": 4, "phase": 2}, effect="hour")
     assert repeated_sphericity(wide, within={"cell": 8}).df == 27
+
+
+@pytest.mark.parametrize("effect", ["hour", "phase:hour"])
+def test_data_centred_within_another_factor(effect):
+    cube = WIDE.reshape(16, 3, 4)
+    expected = repeated_sphericity(WIDE, within=WITHIN, effect=effect)
+    for level in (cube.mean(axis=2, keepdims=True), cube[:, :, :1]):
+        centred = (cube - level).reshape(16, 12)
+        assert_same(repeated_sphericity(centred, within=WITHIN, effect=effect), expected)
+    with_totals = np.concatenate([cube[..., :3], cube[..., :3].sum(2, keepdims=True)], axis=2)
+    with pytest.raises(ValueError, match="column 3 is a linear combination of 0, 1, 2"):
+        repeated_sphericity(with_totals.reshape(16, 12), within=WITHIN, effect=effect)
+
+
+def test_a_header_of_two_levels_gives_the_factors_in_any_order():
+    columns = pd.MultiIndex.from_product([list("ABC"), range(4)], names=list(WITHIN))
+    frame = pd.DataFrame(WIDE, columns=columns).sample(frac=1, axis=1, random_state=0)
+    for effect in ("phase", "hour", "hour:phase"):
+        expected = repeated_sphericity(WIDE, within=WITHIN, effect=effect)
+        for data in (frame, summarize(frame), iter([frame[:5], frame[5:]])):
+            assert_same(repeated_sphericity(data, effect=effect), expected)
+    with pytest.warns(RuntimeWarning, match="factors 'phase', 'hour'.*effect='phase'"):
+        assert_same(repeated_sphericity(frame), repeated_sphericity(WIDE))

@@ -155,3 +155,30 @@ def test_each_column_keeps_its_own_precision():
             True,
             False,
         ]
+
+
+@pytest.mark.parametrize(
+    ("shapes", "axis"),
+    [
+        (((4, 5, 6), (3, 5, 2)), (0, 2)),
+        (((4, 5, 6), (4, 3, 6)), (-2, 0)),
+        (((3, 10), (12,)), 1),
+        (((2, 3, 10), (3, 12)), 2),
+        (((2, 10, 3), (12, 3)), 1),
+        (((2, 1, 10), (1, 3, 12)), -1),
+    ],
+)
+def test_bartlett_broadcasts_and_takes_several_axes_as_scipy_does(shapes, axis):
+    rng = np.random.default_rng(10)
+    samples = [rng.normal(size=shape) for shape in shapes]
+    ndim, axes = max(map(len, shapes)), np.atleast_1d(axis)
+    moved = [np.moveaxis(np.array(y, ndmin=ndim), axes, range(-len(axes), 0)) for y in samples]
+    flat = [y.reshape(*y.shape[: -len(axes)], -1) for y in moved]
+    one_by_one = np.vectorize(lambda a, b: stats.bartlett(a, b).pvalue, signature="(m),(n)->()")
+    assert_allclose(boxlit.bartlett(*samples, axis=axis).chi2_pvalue, one_by_one(*flat), rtol=1e-10)
+
+
+def test_arrays_that_scipy_cannot_broadcast_count_their_own_axes():
+    rng = np.random.default_rng(11)
+    a, b = rng.normal(size=(10, 2, 5)), rng.normal(size=(12, 5))
+    assert_allclose(boxlit.bartlett(a, b).pvalue, boxlit.bartlett(a, b[:, None]).pvalue)

@@ -1,5 +1,6 @@
 """Tests from published figures, from merged chunks and from Dask frames."""
 
+import pickle
 import tracemalloc
 from functools import reduce
 from itertools import pairwise
@@ -9,15 +10,13 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from cases import COLUMNS, TESTS, assert_same, run
+from cases import COLUMNS, FROM_SUMMARIES, assert_same, run
 from numpy.testing import assert_allclose
 
 import boxlit
 from boxlit import Summary, summarize
 
-from_summaries = pytest.mark.parametrize(
-    "name", [n for n in TESTS if n not in ("mardia_kurtosis", "linear_hypothesis")]
-)
+from_summaries = pytest.mark.parametrize("name", FROM_SUMMARIES)
 
 
 def published(iris, **changes):
@@ -218,3 +217,39 @@ def test_figures_from_a_groupby_with_two_keys(iris):
     assert variances.columns == ("petal_width",)
     with pytest.raises(ValueError, match="summarize"):
         summary.merge(table)
+
+
+def test_one_triangle_of_a_matrix(iris):
+    rows = iris[COLUMNS]
+    s, lower = rows.cov(), np.tri(4, dtype=bool)
+    for triangle in (
+        s.where(lower),
+        s.where(lower.T).iloc[::-1],
+        s.astype(object).where(lower, "").to_numpy().tolist(),
+        np.ma.array(s, mask=~lower),
+        [row[: i + 1] for i, row in enumerate(s.to_numpy().tolist())],
+        [row[i:] for i, row in enumerate(s.to_numpy())],
+    ):
+        summary = Summary.from_statistics(150, covariances=triangle)
+        assert_same(boxlit.sphericity(summary), boxlit.sphericity(rows))
+        assert boxlit.given_covariance(rows, sigma=triangle).statistic < 1e-20
+    with pytest.raises(ValueError, match="fill the other with NaN, not zero"):
+        Summary.from_statistics(150, covariances=np.tril(s))
+    with pytest.raises(ValueError, match="no blanks"):
+        Summary.from_statistics(150, covariances=s.mask(np.eye(4)[::-1] == 1))
+
+
+@pytest.mark.parametrize("shift", [0, 1e9])
+def test_a_summary_or_a_result_holds_no_raw_value(shift):
+    rng = np.random.default_rng(1)
+    rows, labels = rng.normal(shift, size=(700, 3)), np.repeat([0, 1, 2], [20, 30, 650])
+    one_row_first = summarize(rows[:1]).merge(summarize(rows[1:]))
+    for kept in (summarize(rows, groups=labels), boxlit.box_m(rows, groups=labels), one_row_first):
+        stored = pickle.dumps(kept)
+        assert not any(value.tobytes() in stored for value in rows.ravel())
+
+
+def test_means_far_from_zero_keep_every_digit_of_their_difference():
+    a, b = np.random.default_rng(2).integers(-9, 9, size=(2, 30, 2)).astype(float)
+    far = summarize(a + 2.0**40, b + 2.0**40)
+    assert_same(boxlit.manova(pickle.loads(pickle.dumps(far))), boxlit.manova(a, b), 1e-13)

@@ -8,74 +8,97 @@ __all__ = ['Statistic', 'MAX_RESAMPLES', 'resampled', 'Resampling', 'bootstrap']
 # %% ../../nbs/criteria/bootstrap.ipynb #e3abfe95
 import math
 import sys
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
-from ..data.columns import Array
-from ..data.result import Result
-from ..data.summary import lengths, triangular
-from ..theory.caution import caution
+from ..data.reading import GroupRows
+from ..data.roots import diagonal_sizes, lengths, triangular
+from ..messages import caution
+from ..results.result import Result
+from ..tables.aliases import Floats, Ints, Label
+from ..tables.labels import in_order
+from ..theory.seeds import Seed, as_generator
 
 # %% ../../nbs/criteria/bootstrap.ipynb #f7b750e1
-Statistic = Callable[[Array, Array], Array]  # from the groups' roots and degrees of freedom
+Statistic: TypeAlias = Callable[[Floats, Ints], Floats]  # from the groups' roots and their df
+
+_NUMBERS_PER_BATCH = 500_000  # 4 MB of resamples at a time, however many are asked for
+_SINGULAR = 1e-11  # on a root's diagonal, where the pool's columns have length 1 and noise 1e-16
+
+
+def _pool(groups: list[Floats]) -> Floats:
+    """The rows less their group means, transformed so that the columns are orthonormal."""
+    near_zero = [rows - rows[0] for rows in groups]  # so that the means are accurate
+    centred = np.concatenate([rows - rows.mean(axis=0) for rows in near_zero])
+    orthonormal, _ = np.linalg.qr(centred / lengths(centred))  # M is invariant to this
+    return np.asarray(orthonormal, dtype=float)
 
 
 def resampled(
-    groups: list[Array], statistic: Statistic, n: int, rng: np.random.Generator
-) -> Iterator[Array]:
+    groups: list[Floats], statistic: Statistic, n: int, rng: np.random.Generator
+) -> Iterator[Floats]:
     """The statistic for n resamples of the pooled, centred rows, a batch at a time."""
-    shifted = [rows - rows[0] for rows in groups]
-    pool = np.concatenate([rows - rows.mean(axis=0) for rows in shifted])
-    pool = np.linalg.qr(pool / lengths(pool))[0]  # M is invariant, and now the units are known
+    pool = _pool(groups)
+    total_rows, p = pool.shape
     sizes = np.array([len(rows) for rows in groups])
-    batch = max(1, 500_000 // pool.size)
+    batch = max(1, _NUMBERS_PER_BATCH // pool.size)
     for done in range(0, n, batch):
-        drawn = pool[rng.integers(len(pool), size=(min(batch, n - done), len(pool)))]
-        parts = np.split(drawn, sizes.cumsum()[:-1], axis=1)
-        roots = np.stack([triangular(y - y.mean(axis=1, keepdims=True)) for y in parts], axis=1)
-        singular = abs(roots.diagonal(axis1=-2, axis2=-1)).min(axis=(1, 2)) < 1e-11
-        roots[singular] = np.eye(pool.shape[1])
+        drawn = pool[rng.integers(total_rows, size=(min(batch, n - done), total_rows))]
+        new_groups = np.split(drawn, sizes.cumsum()[:-1], axis=1)
+        roots = np.stack(
+            [triangular(y - y.mean(axis=1, keepdims=True)) for y in new_groups], axis=1
+        )
+        singular = diagonal_sizes(roots).min(axis=(1, 2)) < _SINGULAR
+        roots[singular] = np.eye(p)  # so that the arithmetic can go on
         yield np.where(singular, np.inf, statistic(roots, sizes - 1))
 
 # %% ../../nbs/criteria/bootstrap.ipynb #87fb10fc
 MAX_RESAMPLES = 100_000_000
+_SECONDS_BEFORE_PROGRESS = 2
+_TIE = 1e-12  # a resample this close to the observed M, relatively, is the same M
+_SINGULAR_SHARE_TO_REPORT = 0.01  # more than this could hide a significant result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Resampling:
     """The options of method="bootstrap"."""
 
     n_resamples: int
-    rng: Any
+    rng: Seed
     progress: bool | None
 
 
-def _with_progress(batches: Iterator[Array], total: int, progress: bool | None) -> Iterator[Array]:
+def _with_progress(
+    batches: Iterator[Floats], total: int, progress: bool | None
+) -> Iterator[Floats]:
     """Pass the batches on, reporting to standard error if asked to or if the run is long."""
-    start, done, shown = monotonic(), 0, -1
+    start = monotonic()
+    done, percent_shown = 0, -1
     for batch in batches:
         done += batch.size
-        wanted = monotonic() - start > 2 if progress is None else progress
-        if wanted and (percent := 100 * done // total) > shown:
-            end, shown = "\n" if done == total else "", percent
-            print(
-                f"\rbootstrap: {done:,} of {total:,} resamples",
-                end=end,
-                file=sys.stderr,
-                flush=True,
-            )
+        percent = 100 * done // total
+        wanted = monotonic() - start > _SECONDS_BEFORE_PROGRESS if progress is None else progress
+        if wanted and percent > percent_shown:
+            percent_shown = percent
+            line = f"\rbootstrap: {done:,} of {total:,} resamples"
+            print(line, end="\n" if done == total else "", file=sys.stderr, flush=True)
         yield batch
 
 
+def _whole_groups(pieces: GroupRows, labels: Iterable[Label]) -> list[Floats]:
+    """Each group's rows. They are sorted by label, so a seed's answer ignores any categories."""
+    found: dict[Label, list[Floats]] = {label: [] for label in in_order(labels)}
+    for label, rows in pieces:
+        found[label].append(rows)
+    return [np.concatenate(parts) for parts in found.values()]
+
+
 def bootstrap(
-    result: Result,
-    pieces: Iterator[tuple[Hashable, Array]],
-    statistic: Statistic,
-    options: Resampling,
+    result: Result, pieces: GroupRows, statistic: Statistic, options: Resampling
 ) -> Result:
     """`result` with its p-value replaced by that of the bootstrap."""
     n = options.n_resamples
@@ -83,26 +106,23 @@ def bootstrap(
         raise ValueError(
             f"n_resamples must be a whole number from 1 to {MAX_RESAMPLES:,}, not {n!r}"
         )
-    found: dict[Hashable, list[Array]] = {label: [] for label in result.group_sizes}
-    for label, rows in pieces:
-        found[label].append(rows)
-    groups = [np.concatenate(parts) for parts in found.values()]
-    batches = resampled(groups, statistic, n, np.random.default_rng(options.rng))
-    larger = singular = 0
+    groups = _whole_groups(pieces, result.group_sizes)
+    batches = resampled(groups, statistic, n, as_generator(options.rng))
+    as_large = singular = 0
     for values in _with_progress(batches, n, options.progress):
-        larger += int((values >= result.statistic * (1 - 1e-12)).sum())
+        as_large += int((values >= result.statistic * (1 - _TIE)).sum())
         singular += int(np.isinf(values).sum())
     notes = [
         f"From {n:,} resamples. Assumes independent rows, and one distribution for all the "
         "groups apart from their means."
     ]
-    if singular > 0.01 * n:
+    if singular > _SINGULAR_SHARE_TO_REPORT * n:
         notes.append(
             f"The groups are too small to resample: {singular / n:.0%} of the resamples were "
             "singular, and the p-value cannot be less than that."
         )
         caution(notes[-1])
-    pvalue = (1 + larger) / (1 + int(n))
+    pvalue = (1 + as_large) / (1 + int(n))
     return replace(
         result, pvalue=pvalue, log_pvalue=math.log(pvalue), method="bootstrap", notes=tuple(notes)
     )

@@ -7,134 +7,233 @@ __all__ = ['covariance_statistic', 'group_terms', 'equal_covariances', 'box_m', 
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #8fd6b14b
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from .arguments import checked_count, checked_df
 from .bootstrap import Resampling, bootstrap
-from .likelihood import Hypothesis, conclude, count, degrees, divergence
-from ..data.columns import Array
-from ..data.reading import Request, read
-from ..data.result import Result
-from ..data.scatter import each_group, stacked
-from ..theory.distribution import METHODS, BoxDistribution, check_method
+from .conclusion import Hypothesis, conclude
+from .likelihood import divergence
+from ..data.needs import Needs, rows_in_each_group
+from ..data.reading import read, read_with_rows
+from ..data.roots import root_of_sum
+from ..data.scatter import each_group
+from ..data.summary import Summary
+from ..docstrings import with_shared_parameters
+from ..results.result import Result
+from boxlit.tables.aliases import (
+    Axis,
+    ColumnNames,
+    Data,
+    Floats,
+    Ints,
+    NamesOrValues,
+    NanPolicy,
+    WithinFactors,
+)
+from ..tables.roles import Roles
+from boxlit.theory.distribution import (
+    METHODS,
+    BoxDistribution,
+    Method,
+    check_method,
+    known_distribution,
+)
 from ..theory.moments import Term, determinant_terms, gamma_terms
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #21a2f29c
-def covariance_statistic(roots: Array, df: Array) -> Array:
-    """Box's M, from the roots of the groups' scatter matrices."""
-    common = stacked(roots) / np.sqrt(df.sum(axis=-1))[..., None, None]
-    statistic: Array = divergence(roots, df, common[..., None, :, :]).sum(axis=-1)
+def covariance_statistic(roots: Floats, df: Ints) -> Floats:
+    """Box's M, from the roots of the groups' scatter matrices and their degrees of freedom."""
+    pooled_root = root_of_sum(roots) / np.sqrt(df.sum(axis=-1))[..., None, None]
+    each_groups_share = divergence(roots, df, fitted=pooled_root[..., None, :, :])
+    statistic: Floats = each_groups_share.sum(axis=-1)
     return statistic
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #3e9bc313
 def group_terms(df: Iterable[float], p: int, start: int = 0, means: bool = False) -> Iterator[Term]:
-    """A determinant for each group over one for the total. With `means`, that has k - 1 more df."""
-    if not np.iterable(df) or len(groups := list(df)) < 2:
+    """A determinant for each group over one for the total. With `means`, that has k - 1 more df.
+
+    The terms for the first `start` variables are left out.
+    """
+    groups = list(df) if np.iterable(df) else []
+    if len(groups) < 2:
         raise ValueError(f"df must list the degrees of freedom of two or more groups, not {df!r}")
-    sizes = Counter(degrees("each df", value, p) for value in groups)
-    for value, copies in sizes.items():
-        yield from determinant_terms(value / 2, p, copies, start=start)
-    total = sum(value * copies for value, copies in sizes.items())
-    yield from determinant_terms(total / 2, p, -1, means * (len(groups) - 1) / 2, start)
+    copies = Counter(checked_df("each df", value, p) for value in groups)
+    for group_df, count in copies.items():
+        yield from determinant_terms(x=group_df / 2, p=p, w=count, start=start)
+    total_df = sum(group_df * count for group_df, count in copies.items())
+    df_between = len(groups) - 1 if means else 0
+    yield from determinant_terms(x=total_df / 2, p=p, w=-1, shift=df_between / 2, start=start)
 
 
 def equal_covariances(df: Iterable[float], p: int) -> BoxDistribution:
-    """The null distribution of Box's M, for p variables and groups with these degrees of freedom.
+    """The null distribution of Box's M. With p = 1 it is that of Bartlett's uncorrected statistic.
 
-    A group of n rows has n - 1. With p = 1 this is Bartlett's statistic, uncorrected.
-    Derived in "Equal covariances".
+    Parameters
+    ----------
+    df : list of float
+        Each group's degrees of freedom. A group of n rows has n - 1.
+    p : int
+        The number of variables.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> law = boxlit.null.equal_covariances([9] * 5, p=4)
+    >>> law.isf([0.05, 0.01]).round(2)
+    array([70.17, 80.28])
     """
-    return BoxDistribution._known(gamma_terms(group_terms(df, count("p", p))))
+    return known_distribution(gamma_terms(group_terms(df, checked_count("p", p))))
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #8828b1e3
-def _compare(
-    hypothesis: Hypothesis, request: Request, method: str, resampling: Resampling
-) -> Result:
-    check_method(method, (*METHODS, "bootstrap"))
-    rows = request.pieces("the bootstrap") if method == "bootstrap" else None
-    summary = read(request, least_groups=2)
-    p = len(summary.variables)
-    if request.univariate and p > 1:
-        raise ValueError("bartlett tests one variable: name it in columns=, or use box_m")
+_NEEDS = Needs(groups=2, rows=rows_in_each_group)
+
+
+def _compare_groups(hypothesis: Hypothesis, summary: Summary, method: Method) -> Result:
+    """The test for normal data: each group's scatter, then M, then its p-value."""
     groups = each_group(summary)
-    statistic, law = covariance_statistic(groups.root, groups.df), partial(equal_covariances, p=p)
-    result = conclude(
+    return conclude(
         hypothesis,
-        summary,
-        groups,
-        statistic,
-        law,
-        "exact" if rows else method,
-        groups.df.sum(axis=-1),
+        summary=summary,
+        scatter=groups,
+        statistic=covariance_statistic(groups.root, groups.df),
+        law=partial(equal_covariances, p=len(summary.variables)),
+        method=method,
+        multiplier=groups.df.sum(axis=-1),
     )
-    if rows and summary.covariates:
+
+
+def _read_and_compare(
+    hypothesis: Hypothesis,
+    data: Sequence[Data],
+    roles: Roles,
+    *,
+    method: Method | Literal["bootstrap"],
+    resampling: Resampling,
+) -> Result:
+    check_method(method, known=(*METHODS, "bootstrap"))
+    if method != "bootstrap":
+        return _compare_groups(hypothesis, read(data, roles, _NEEDS), method)
+    summary, rows = read_with_rows(data, roles, _NEEDS, purpose="the bootstrap")
+    if summary.covariates:
         raise ValueError("the bootstrap does not take covariates: pass the residuals instead")
-    return bootstrap(result, rows, covariance_statistic, resampling) if rows else result
+    observed = _compare_groups(hypothesis, summary, "exact")
+    return bootstrap(observed, rows, statistic=covariance_statistic, options=resampling)
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #5f539e21
+@with_shared_parameters
 def box_m(
-    *data: Any,
-    groups: Any = None,
-    columns: Any = None,
-    covariates: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    covariates: NamesOrValues = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method | Literal["bootstrap"] = "exact",
+    nan_policy: NanPolicy = "omit",
     n_resamples: int = 9999,
-    rng: Any = None,
+    rng: Seed = None,
     progress: bool | None = None,
 ) -> Result:
     """Box's M test that several groups have the same covariance matrix.
 
     Parameters
     ----------
-    *data
-        One table or array for each group, or one table with `groups`, or a Summary. Rows are
-        observations. An array with more than two axes is a stack of data sets.
-    groups : name, list of names, or array of labels, optional
-        With several names, the groups are the combinations that occur.
-    columns : list of names, optional
-        The variables. By default, every column with no other role.
+    $data
+    $groups
+    $columns
     covariates : name, list of names, or array, optional
         Test the residuals of a separate regression on these in each group.
-    method : {"exact", "chi2", "F", "second_order", "series", "bootstrap"}
-        Only `box_m` and `bartlett` take "bootstrap", on one data set at a time.
-    nan_policy : {"omit", "raise"}
-        Whether rows with a blank are dropped and counted, or refused.
-    n_resamples, rng, progress
-        For the bootstrap: how many resamples, a seed or generator, and whether to show
-        progress. By default it shows once a run has taken two seconds.
+    $long_form
+    $method_with_bootstrap
+    $nan_policy
+    $resampling
 
-    Notes
-    -----
-    Derived in "Equal covariances".
+    Returns
+    -------
+    Result
+        With Box's M as its `statistic`.
+
+    Examples
+    --------
+    >>> result = boxlit.box_m(boxlit.load_example("penguins"), groups="species")
+    >>> round(result.statistic, 4), round(result.log_pvalue, 5)
+    (78.3008, -18.10131)
     """
-    hypothesis = Hypothesis("Box's M test", "the groups have the same covariance matrix")
-    request = Request(data, groups, columns, covariates, nan_policy)
-    return _compare(hypothesis, request, method, Resampling(n_resamples, rng, progress))
+    hypothesis = Hypothesis(test="Box's M test", words="the groups have the same covariance matrix")
+    roles = Roles(
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        covariates=covariates,
+    )
+    resampling = Resampling(n_resamples=n_resamples, rng=rng, progress=progress)
+    return _read_and_compare(hypothesis, data, roles, method=method, resampling=resampling)
 
 
+@with_shared_parameters
 def bartlett(
-    *data: Any,
-    axis: int | None = 0,
-    groups: Any = None,
-    columns: Any = None,
-    covariates: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    axis: Axis = 0,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    covariates: NamesOrValues = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method | Literal["bootstrap"] = "exact",
+    nan_policy: NanPolicy = "omit",
     n_resamples: int = 9999,
-    rng: Any = None,
+    rng: Seed = None,
     progress: bool | None = None,
 ) -> Result:
-    """Bartlett's test that several groups have the same variance.
+    """Bartlett's test that several groups have the same variance. Several variables are each tested.
 
-    The arguments are those of `box_m`. Given several variables it tests each: the observations
-    of an array run along `axis`, as in SciPy, and those of a table down its rows. The statistic
-    is M; the corrected one that SciPy and R print is `chi2_statistic`. Derived in
-    "Equal covariances".
+    Parameters
+    ----------
+    $data
+    axis : int, tuple of ints, or None
+        The axes of an array along which the observations run, as in SciPy. The other axes
+        broadcast. A table is read down its rows.
+    $groups
+    $columns
+    covariates : name, list of names, or array, optional
+        Test the residuals of a separate regression on these in each group.
+    $long_form
+    $method_with_bootstrap
+    $nan_policy
+    $resampling
+
+    Returns
+    -------
+    Result
+        With the uncorrected M as its `statistic`. The corrected one that SciPy and R print is
+        `chi2_statistic`.
+
+    Examples
+    --------
+    >>> result = boxlit.bartlett([4.1, 5.3, 4.8], [2.2, 7.9, 5.0, 6.4])
+    >>> round(result.pvalue, 4), round(result.chi2_pvalue, 4)
+    (0.1011, 0.1032)
     """
-    hypothesis = Hypothesis("Bartlett's test", "the groups have the same variance")
-    request = Request(data, groups, columns, covariates, nan_policy, True, axis)
-    return _compare(hypothesis, request, method, Resampling(n_resamples, rng, progress))
+    hypothesis = Hypothesis(test="Bartlett's test", words="the groups have the same variance")
+    roles = Roles(
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        covariates=covariates,
+        one_variable=True,
+        axis=axis,
+    )
+    resampling = Resampling(n_resamples=n_resamples, rng=rng, progress=progress)
+    return _read_and_compare(hypothesis, data, roles, method=method, resampling=resampling)

@@ -7,38 +7,60 @@ __all__ = ['equal_means_null', 'equal_means']
 
 # %% ../../nbs/criteria/equal_means.ipynb #f68b6797
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .likelihood import Hypothesis, conclude, count, degrees
+from .arguments import checked_count, checked_df
+from .conclusion import Hypothesis, conclude
 from .linear_hypothesis import log_inverse_lambda
 from .patterns import helmert
-from ..data.reading import Request, read
-from ..data.result import Result
+from ..data.needs import Needs
+from ..data.reading import read
+from ..data.roots import triangular
 from ..data.scatter import pooled
-from ..data.summary import triangular
-from ..theory.distribution import BoxDistribution
+from ..results.result import Result
+from ..tables.aliases import ColumnNames, Data, NanPolicy, WithinFactors
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method
 
 # %% ../../nbs/criteria/equal_means.ipynb #1006adab
 def equal_means_null(df: float, p: int) -> BoxDistribution:
     """The null distribution of M for equal means of p variables, given compound symmetry."""
-    d = count("p", p, least=2) - 1
-    x = d * degrees("df", df, 1) / 2
+    d = checked_count("p", p, least=2) - 1
+    x = d * checked_df("df", df) / 2
     return BoxDistribution(x=[x], xi=[0], y=[x], eta=[d / 2])
 
 # %% ../../nbs/criteria/equal_means.ipynb #e6f8284b
 def equal_means(
-    data: Any, *, columns: Any = None, method: str = "exact", nan_policy: str = "omit"
+    data: Data,
+    *,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Wilks' test that the variables of one sample have equal means, given compound symmetry."""
-    summary = read(Request([data], None, columns, None, nan_policy), least_variables=2)
-    scatter, p = pooled(summary), len(summary.variables)
+    roles = Roles(columns=columns, subject=subject, within=within, nan_policy=nan_policy)
+    summary = read([data], roles, Needs(variables=2))
     if len(summary.labels) > 1:
         raise ValueError("this test is for one sample, and the summary has several groups")
-    contrasts, column = helmert(p)[:, 1:], (*scatter.df.shape, -1, 1)
-    deviations = (scatter.root @ contrasts).reshape(column)
-    means = (np.sqrt(summary.sizes)[..., None] * summary.means @ contrasts).reshape(column)
-    statistic = scatter.df * (p - 1) * log_inverse_lambda(triangular(deviations), means)
-    hypothesis = Hypothesis("Test of equal means", "the means are equal, given compound symmetry")
-    return conclude(hypothesis, summary, scatter, statistic, partial(equal_means_null, p=p), method)
+    p = len(summary.variables)
+    scatter = pooled(summary)
+    contrasts = helmert(p)[:, 1:]
+    one_column = (*scatter.df.shape, -1, 1)  # all the contrasts count as one variable
+    deviations = (scatter.root @ contrasts).reshape(one_column)
+    means = (np.sqrt(summary.sizes)[..., None] * summary.means @ contrasts).reshape(one_column)
+    hypothesis = Hypothesis(
+        test="Test of equal means",
+        words="the means are equal, given compound symmetry",
+        assumption="Assumes independent rows of normal data with compound symmetry.",
+    )
+    return conclude(
+        hypothesis,
+        summary=summary,
+        scatter=scatter,
+        statistic=scatter.df * (p - 1) * log_inverse_lambda(triangular(deviations), means),
+        law=partial(equal_means_null, p=p),
+        method=method,
+    )

@@ -8,71 +8,123 @@ __all__ = ['equal_populations_null', 'equal_populations']
 # %% ../../nbs/criteria/equal_populations.ipynb #daa2a393
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from .arguments import checked_count
+from .conclusion import Hypothesis, conclude
 from .equal_covariances import covariance_statistic, group_terms
-from .likelihood import Hypothesis, conclude, count
 from .linear_hypothesis import log_inverse_lambda
-from ..data.columns import Array
-from ..data.reading import Request, read
-from ..data.result import Result
-from ..data.scatter import between, each_group, stacked
-from ..theory.distribution import BoxDistribution
+from ..data.needs import Needs, rows_in_each_group
+from ..data.reading import read
+from ..data.roots import root_of_sum
+from ..data.scatter import Scatter, between, each_group
+from ..docstrings import with_shared_parameters
+from ..messages import counted
+from ..results.result import Result
+from ..tables.aliases import ColumnNames, Data, Floats, NamesOrValues, NanPolicy, WithinFactors
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 from ..theory.moments import gamma_terms
 
 # %% ../../nbs/criteria/equal_populations.ipynb #6542d0ac
-def _given(given: Any, p: int) -> int:
-    q = count("given", given, least=0)
+def _checked_given(given: int, p: int) -> int:
+    q = checked_count("given", given, least=0)
     if q >= p:
         raise ValueError(f"given must leave a variable to test: it is {q}, and there are {p}")
     return q
 
 
 def equal_populations_null(df: Iterable[float], p: int, given: int = 0) -> BoxDistribution:
-    """The null distribution of M for equal means and covariances, given the first variables.
+    """The null distribution of M, for equal means and covariance matrices.
 
-    `df` lists each group's rows less one. Derived in "Equal populations".
+    Parameters
+    ----------
+    df : list of float
+        Each group's number of rows, less one.
+    p : int
+        The number of variables, including any that are given.
+    given : int
+        How many of the first variables are known to have one distribution in all the groups, as
+        those measured before a randomisation do. They are conditioned on, and not tested.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> boxlit.null.equal_populations([9, 14], p=4, given=1).isf([0.05, 0.01]).round(2)
+    array([26.28, 32.83])
     """
-    p = count("p", p)
-    return BoxDistribution._known(gamma_terms(group_terms(df, p, _given(given, p), means=True)))
+    p = checked_count("p", p)
+    terms = group_terms(df, p, start=_checked_given(given, p), means=True)
+    return known_distribution(gamma_terms(terms))
 
 # %% ../../nbs/criteria/equal_populations.ipynb #220523ad
-def _statistic(roots: Array, df: Array, apart: Array, p: int) -> Array:
-    """M for the first p variables."""
-    roots = roots[..., :p, :p]
-    means_part = df.sum(axis=-1) * log_inverse_lambda(stacked(roots), apart[..., :p])
-    statistic: Array = covariance_statistic(roots, df) + means_part
+def _statistic_of_first(p: int, groups: Scatter, between_rows: Floats) -> Floats:
+    """M for the first p variables: Box's M, plus a multiple of Wilks' statistic."""
+    roots = groups.root[..., :p, :p]
+    for_means = log_inverse_lambda(root_of_sum(roots), between_rows[..., :p])
+    statistic: Floats = covariance_statistic(roots, groups.df) + groups.df.sum(axis=-1) * for_means
     return statistic
 
 
+@with_shared_parameters
 def equal_populations(
-    *data: Any,
+    *data: Data,
     given: int = 0,
-    groups: Any = None,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """The test that several groups have the same means and the same covariance matrix.
 
-    The first `given` columns are taken to have one distribution in all the groups, and are not
-    tested. The other arguments are those of `box_m`. Derived in "Equal populations".
+    Parameters
+    ----------
+    $data
+    given : int
+        How many of the first variables are known to have one distribution in all the groups, as
+        those measured before a randomisation do. They are conditioned on, and not tested.
+    $groups
+    $columns
+    $long_form
+    $method
+    $nan_policy
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> result = boxlit.equal_populations(boxlit.load_example("iris"), groups="species")
+    >>> round(result.statistic, 1), result.df
+    (698.4, 28.0)
     """
-    summary = read(Request(data, groups, columns, None, nan_policy), least_groups=2)
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+    )
+    summary = read(data, roles, Needs(groups=2, rows=rows_in_each_group))
     p = len(summary.variables)
-    q, scatter = _given(given, p), each_group(summary)
-    first = partial(_statistic, scatter.root, scatter.df, between(summary))
-    statistic = np.maximum(first(p) - first(q), 0) if q else first(p)
+    q = _checked_given(given, p)
+    scatter = each_group(summary)
+    between_rows = between(summary)
+    statistic = _statistic_of_first(p, scatter, between_rows)
     words = "the groups have the same means and covariance matrix"
-    words += f", given that they do in the first {q} variable(s)" if q else ""
+    if q:
+        difference = statistic - _statistic_of_first(q, scatter, between_rows)
+        statistic = np.maximum(difference, 0)  # rounding could leave it just below
+        words += f", given that they do in the first {counted(q, 'variable')}"
     return conclude(
-        Hypothesis("Test of equal populations", words),
-        summary,
-        scatter,
-        statistic,
-        partial(equal_populations_null, p=p, given=q),
-        method,
-        scatter.df.sum(axis=-1),
+        Hypothesis(test="Test of equal populations", words=words),
+        summary=summary,
+        scatter=scatter,
+        statistic=statistic,
+        law=partial(equal_populations_null, p=p, given=q),
+        method=method,
+        multiplier=scatter.df.sum(axis=-1),
     )

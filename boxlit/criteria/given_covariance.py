@@ -6,62 +6,103 @@
 __all__ = ['given_covariance_null', 'given_covariance']
 
 # %% ../../nbs/criteria/given_covariance.ipynb #2cb0c383
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .likelihood import Hypothesis, conclude, divergence
-from ..data.columns import Array
-from ..data.published import matrix_by_name
-from ..data.reading import Request, read
-from ..data.result import Result
-from ..data.scatter import is_singular, pooled
-from ..data.summary import covariance_root, lengths
-from ..theory.distribution import BoxDistribution
+from .conclusion import Hypothesis, conclude
+from .likelihood import divergence
+from ..data.needs import Needs
+from ..data.reading import read
+from ..data.roots import GIVEN_ROOT_PRECISION, covariance_root, is_singular, lengths
+from ..data.scatter import pooled
+from ..docstrings import with_shared_parameters
+from ..results.result import Pattern, Result
+from boxlit.tables.aliases import (
+    ColumnNames,
+    Data,
+    Floats,
+    Name,
+    NamesOrValues,
+    NanPolicy,
+    WithinFactors,
+)
+from ..tables.figures import Figures, matrix_by_name
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 from ..theory.moments import determinant_terms, gamma_terms
 
 # %% ../../nbs/criteria/given_covariance.ipynb #99e79d37
 def given_covariance_null(df: float, p: int) -> BoxDistribution:
     """The null distribution of df times the divergence of S from the true covariance matrix."""
-    return BoxDistribution._known(gamma_terms(determinant_terms(df / 2, p, 1)))
+    return known_distribution(gamma_terms(determinant_terms(x=df / 2, p=p, w=1)))
 
 # %% ../../nbs/criteria/given_covariance.ipynb #09b031d7
-def _root_of(sigma: Any, names: Sequence[Hashable]) -> Array:
+def _root_of(sigma: Figures, names: Sequence[Name]) -> Floats:
     """The root of the hypothesised matrix. A labelled frame is matched to the columns by name."""
     root = covariance_root(matrix_by_name("sigma", sigma, names), "sigma")
-    if is_singular(root, 1e-7 * lengths(root)):
+    if is_singular(root, noise=GIVEN_ROOT_PRECISION * lengths(root)):
         raise ValueError("sigma is singular, and must be positive definite")
     return root
 
 
+@with_shared_parameters
 def given_covariance(
-    *data: Any,
-    sigma: Any,
-    groups: Any = None,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    sigma: Figures,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
-    """The test that the covariance matrix is `sigma`, which is known and not estimated.
+    """The test that the covariance matrix is one that is known, and not estimated.
 
-    The other arguments are those of `sphericity`. Derived in "A given covariance matrix".
+    Parameters
+    ----------
+    $data
+    sigma : matrix
+        The known matrix, or one triangle of it. A labelled frame is matched to the columns by name.
+    $pooled_groups
+    $columns
+    $long_form
+    $method
+    $nan_policy
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> heads = boxlit.load_example("frets")
+    >>> round(boxlit.given_covariance(heads, columns="length_1", sigma=49).pvalue, 4)
+    0.0101
     """
-    summary = read(Request(data, groups, columns, None, nan_policy))
-    target, scatter = _root_of(sigma, summary.variables), pooled(summary)
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+    )
+    summary = read(data, roles, Needs())
+    target = _root_of(sigma, summary.variables)
+    scatter = pooled(summary)
     with np.errstate(over="ignore", invalid="ignore"):
-        statistic = divergence(scatter.root, scatter.df, target)
+        statistic = divergence(scatter.root, scatter.df, fitted=target)
     if not np.isfinite(statistic).all():
         raise ValueError(
             "the data are so much larger than sigma allows that M overflows. Check the units."
         )
+    observed = scatter.root / np.sqrt(scatter.df)[..., None, None]
+    hypothesis = Hypothesis(
+        test="Test of a given covariance matrix", words="the covariance matrix is the one given"
+    )
     return conclude(
-        Hypothesis("Test of a given covariance matrix", "the covariance matrix is the one given"),
-        summary,
-        scatter,
-        statistic,
-        partial(given_covariance_null, p=len(target)),
-        method,
-        _pattern=(summary.variables, scatter.root / np.sqrt(scatter.df)[..., None, None], target),
+        hypothesis,
+        summary=summary,
+        scatter=scatter,
+        statistic=statistic,
+        law=partial(given_covariance_null, p=len(target)),
+        method=method,
+        pattern=Pattern(names=summary.variables, observed=observed, fitted=target),
     )

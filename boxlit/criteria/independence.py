@@ -8,60 +8,120 @@ __all__ = ['independence_null', 'independence']
 # %% ../../nbs/criteria/independence.ipynb #ceeb0e46
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
 
-from .likelihood import Hypothesis, conclude
-from .patterns import Bundle, block_columns, block_sizes, fit_pattern, pattern_terms
-from ..data.reading import Request, read
-from ..data.result import Result
+from .arguments import Blocks, checked_sizes, partition_of
+from .conclusion import Hypothesis, conclude
+from .patterns import Bundle, fit_pattern, pattern_terms
+from ..data.needs import Needs
+from ..data.reading import read
 from ..data.scatter import pooled
-from ..theory.distribution import BoxDistribution
+from ..docstrings import with_shared_parameters
+from ..messages import listing
+from ..results.result import Result
+from ..tables.aliases import ColumnNames, Data, NamesOrValues, NanPolicy, WithinFactors
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 
 # %% ../../nbs/criteria/independence.ipynb #e2d1eca2
-def independence_null(df: float, blocks: Iterable[int]) -> BoxDistribution:
-    """The null distribution of M = -df log(lambda), for blocks of these sizes.
-
-    One sample of n rows has df = n - 1. Derived in "Independence".
-    """
-    sizes = block_sizes(blocks)
+def _bundles(sizes: list[int]) -> list[Bundle]:
     if len(sizes) < 2:
         raise ValueError("independence needs two or more blocks of columns, and there is only one")
-    terms = pattern_terms(df, [Bundle(1, size) for size in sizes])
-    return BoxDistribution._known(
-        terms, (float(df), sizes[0], sizes[1]) if len(sizes) == 2 else None
-    )
+    return [Bundle(copies=1, order=size) for size in sizes]
+
+
+def independence_null(df: float, blocks: Iterable[int]) -> BoxDistribution:
+    """The null distribution of M = -df log(lambda), for the independence of blocks of variables.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom. One sample of n rows has n - 1.
+    blocks : list of int
+        The number of variables in each block.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> boxlit.null.independence(10, [2, 2, 2]).isf([0.05, 0.01]).round(2)
+    array([31.86, 39.96])
+    """
+    sizes = checked_sizes(blocks)
+    terms = pattern_terms(df, _bundles(sizes))
+    two_blocks = (float(df), sizes[0], sizes[1]) if len(sizes) == 2 else None  # for Rao's F
+    return known_distribution(terms, two_blocks=two_blocks)
 
 # %% ../../nbs/criteria/independence.ipynb #83c052a2
+@with_shared_parameters
 def independence(
-    *data: Any,
-    blocks: Any = None,
-    groups: Any = None,
-    columns: Any = None,
-    covariates: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    blocks: Blocks | None = None,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    covariates: NamesOrValues = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Wilks' test that blocks of variables are independent of each other.
 
-    `blocks` is a list of sizes, or of lists of column names. By default each variable is a
-    block, which is Bartlett's test of a correlation matrix. The means of `groups` and a common
-    regression on `covariates` are removed first. Separate arguments are groups of rows, not
-    blocks. With two blocks, `method` may be "rao". The other arguments are those of `box_m`.
-    Derived in "Independence".
+    Parameters
+    ----------
+    $data
+    blocks : list of sizes, or list of lists of names, optional
+        The sets of variables that are to be independent of each other, such as one for each
+        brother. By default each variable is a block, which is Bartlett's test of a correlation
+        matrix. (In `block_symmetry`, a block is one measurement on all the brothers.)
+    $pooled_groups
+    $columns
+    covariates : name, list of names, or array, optional
+        A regression on these, common to the groups, is removed first.
+    $long_form
+    $method_with_rao
+    $nan_policy
+
+    Returns
+    -------
+    Result
+        With lambda as its `criterion`.
+
+    Examples
+    --------
+    >>> brothers = [["length_1", "breadth_1"], ["length_2", "breadth_2"]]
+    >>> result = boxlit.independence(boxlit.load_example("frets"), blocks=brothers)
+    >>> round(result.criterion, 4), round(result.pvalue, 5)
+    (0.3772, 0.00033)
     """
-    columns, blocks = block_columns(blocks, columns)
-    summary = read(Request(data, groups, columns, covariates, nan_policy), least_variables=2)
+    partition = partition_of(blocks)
+    roles = Roles(
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        covariates=covariates,
+        block_names=partition.names,
+    )
+    summary = read(data, roles, Needs(variables=2))
     p = len(summary.variables)
-    sizes = [1] * p if blocks is None else block_sizes(blocks, p)
+    sizes = partition.sizes_for(p, default=[1] * p)
     scatter = pooled(summary)
-    fit = fit_pattern(scatter, [Bundle(1, size) for size in sizes])
-    what = "variables" if len(sizes) == p else f"blocks of {', '.join(map(str, sizes))} variables"
+    fit = fit_pattern(scatter, _bundles(sizes))
+    what = "variables" if len(sizes) == p else f"blocks of {listing(sizes, most=p)} variables"
+    hypothesis = Hypothesis(
+        test="Test of independence",
+        words=f"the {what} are independent of each other",
+        symbol="Lambda",
+    )
     return conclude(
-        Hypothesis("Test of independence", f"the {what} are independent of each other", "Lambda"),
-        summary,
-        scatter,
-        fit.statistic,
-        partial(independence_null, blocks=sizes),
-        method,
-        _pattern=(summary.variables, fit.observed, fit.fitted),
+        hypothesis,
+        summary=summary,
+        scatter=scatter,
+        statistic=fit.statistic,
+        law=partial(independence_null, blocks=sizes),
+        method=method,
+        pattern=fit.named(summary.variables),
     )

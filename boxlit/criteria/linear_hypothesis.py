@@ -6,152 +6,282 @@
 __all__ = ['wilks_lambda', 'log_inverse_lambda', 'manova', 'linear_hypothesis']
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #602d1a3c
-from collections.abc import Hashable, Mapping
+from collections.abc import Sequence
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
-from .likelihood import Hypothesis, conclude, count, degrees, whiten
-from ..data.columns import Array, listing, positions
-from ..data.published import column_labels, floats
-from ..data.reading import Request, read
-from ..data.result import Result
+from .arguments import checked_count, checked_df
+from .conclusion import Hypothesis, conclude
+from ..data.needs import Needs, rows_when_pooled
+from ..data.reading import read
+from boxlit.data.roots import (
+    TINY,
+    diagonal_sizes,
+    is_singular,
+    lengths,
+    root_of_sum,
+    transposed,
+    triangular,
+    whiten,
+)
 from ..data.scatter import Scatter, between, pooled
-from ..data.summary import Summary, lengths, triangular
-from ..theory.distribution import BoxDistribution
+from ..data.summary import Summary
+from ..docstrings import with_shared_parameters
+from ..messages import caution, listing
+from ..results.result import Result
+from boxlit.tables.aliases import (
+    ColumnNames,
+    Data,
+    Floats,
+    Name,
+    NamesOrValues,
+    NanPolicy,
+    WithinFactors,
+)
+from ..tables.figures import Figures, contrast_by_name
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 from ..theory.moments import determinant_terms, gamma_terms
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #ff8af49f
 def wilks_lambda(p: int, df_hypothesis: float, df_error: float) -> BoxDistribution:
-    """The null distribution of M = -(df_hypothesis + df_error) log(Lambda), for p variables.
+    """The null distribution of M = -(df_hypothesis + df_error) log(Lambda), for Wilks' Lambda.
 
-    Derived in "Wilks' Λ: MANOVA and the linear hypothesis".
+    Parameters
+    ----------
+    p : int
+        The number of variables.
+    df_hypothesis, df_error : float
+        The degrees of freedom of the two matrices. For k groups and n rows, k - 1 and n - k.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> law = boxlit.null.wilks_lambda(p=4, df_hypothesis=3, df_error=12)
+    >>> print(f"the 5% point of Lambda is {np.exp(-law.isf(0.05) / 15):.4f}")
+    the 5% point of Lambda is 0.1429
     """
-    p, q = count("p", p), degrees("df_hypothesis", df_hypothesis, 1)
-    df = q + degrees("df_error", df_error, p)
-    terms = chain(determinant_terms(df / 2, p, 1, -q / 2), determinant_terms(df / 2, p, -1))
-    return BoxDistribution._known(gamma_terms(terms), (df, p, q))
+    p = checked_count("p", p)
+    q = checked_df("df_hypothesis", df_hypothesis)
+    df = q + checked_df("df_error", df_error, p)
+    error = determinant_terms(x=df / 2, p=p, w=1, shift=-q / 2)
+    total = determinant_terms(x=df / 2, p=p, w=-1)
+    return known_distribution(gamma_terms(chain(error, total)), two_blocks=(df, p, q))
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #3d05f5a5
-def log_inverse_lambda(error_root: Array, hypothesis_rows: Array) -> Array:
+def log_inverse_lambda(error_root: Floats, hypothesis_rows: Floats) -> Floats:
     """-log(Lambda), from the root of E and rows whose scatter is H."""
     sigma = np.linalg.svd(whiten(hypothesis_rows, error_root), compute_uv=False)
-    # log(1 + sigma**2), in a form that cannot overflow
-    logs: Array = np.logaddexp(0, 2 * np.log(np.maximum(sigma, 5e-324))).sum(axis=-1)
+    log_squares = 2 * np.log(np.maximum(sigma, TINY))
+    logs: Floats = np.logaddexp(0, log_squares).sum(axis=-1)  # log(1 + sigma^2) cannot overflow
     return logs
 
 
-def _conclude(
-    hypothesis: Hypothesis, summary: Summary, error: Scatter, rows: Array, q: int, method: str
+def _wilks_test(
+    summary: Summary,
+    *,
+    test: str,
+    words: str,
+    error: Scatter,
+    hypothesis_rows: Floats,
+    df_hypothesis: int,
+    method: Method,
 ) -> Result:
-    statistic = (error.df + q) * log_inverse_lambda(error.root, rows)
-    law = partial(wilks_lambda, len(summary.variables), q)
-    return conclude(hypothesis, summary, error, statistic, law, method, error.df + q)
-
-
-_ASSUMPTION = "Assumes independent rows of normal data with one covariance matrix."
+    hypothesis = Hypothesis(
+        test=f"{test} by Wilks' lambda",
+        words=words,
+        symbol="Lambda",
+        assumption="Assumes independent rows of normal data with one covariance matrix.",
+    )
+    total_df = error.df + df_hypothesis
+    return conclude(
+        hypothesis,
+        summary=summary,
+        scatter=error,
+        statistic=total_df * log_inverse_lambda(error.root, hypothesis_rows),
+        law=partial(wilks_lambda, len(summary.variables), df_hypothesis),
+        method=method,
+        multiplier=total_df,
+    )
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #e780a7b0
-def _adjusted(rows: Array, error: Scatter) -> Array:
+def _adjusted(between_rows: Floats, error: Scatter) -> Floats:
     """Rows between groups, adjusted for the covariates in their first columns."""
-    c, root = error.covariates, error.full_root
-    rows = triangular(rows)
-    u = whiten(rows[..., :c], root[..., :c, :c])
-    identity = np.broadcast_to(np.eye(rows.shape[-1]), rows.shape)
-    spread = triangular(np.concatenate([u.swapaxes(-1, -2), identity], axis=-2))
-    differences = rows[..., c:] - u @ root[..., :c, c:]
-    return whiten(differences.swapaxes(-1, -2), spread).swapaxes(-1, -2)
+    c = error.covariates
+    r_xx, r_xy = error.full_root[..., :c, :c], error.full_root[..., :c, c:]
+    g = triangular(between_rows)  # the same scatter, in no more rows than columns
+    u = whiten(g[..., :c], r_xx)
+    differences = g[..., c:] - u @ r_xy
+    identity = np.broadcast_to(np.eye(g.shape[-1]), g.shape)
+    spread = triangular(np.concatenate([transposed(u), identity], axis=-2))  # the root of I + UU'
+    return transposed(whiten(transposed(differences), spread))
 
 
+@with_shared_parameters
 def manova(
-    *data: Any,
-    groups: Any = None,
-    columns: Any = None,
-    covariates: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    covariates: NamesOrValues = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """One-way MANOVA: Wilks' test that several groups have the same means.
 
-    With `covariates`, the means are adjusted by one regression common to the groups. `method`
-    may be "rao", the F that most programs print. The other arguments are those of `box_m`.
-    Derived in "Wilks' Λ: MANOVA and the linear hypothesis".
+    Parameters
+    ----------
+    $data
+    $groups
+    $columns
+    covariates : name, list of names, or array, optional
+        The means are adjusted by one regression on these, common to the groups.
+    $long_form
+    $method_with_rao
+    $nan_policy
+
+    Returns
+    -------
+    Result
+        With Wilks' lambda as its `criterion`.
+
+    Examples
+    --------
+    >>> result = boxlit.manova(boxlit.load_example("iris"), groups="species")
+    >>> round(result.criterion, 5), round(result.log_pvalue, 1)
+    (0.02344, -257.6)
     """
-    summary = read(Request(data, groups, columns, covariates, nan_policy), least_groups=2)
-    error, rows = pooled(summary), between(summary)
+    roles = Roles(
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        covariates=covariates,
+    )
+    summary = read(data, roles, Needs(groups=2))
+    error = pooled(summary)
+    rows = between(summary)
     words = "the groups have the same means"
     if summary.covariates:
-        rows, words = _adjusted(rows, error), f"{words}, given the covariates"
-    hypothesis = Hypothesis("MANOVA by Wilks' lambda", words, "Lambda", _ASSUMPTION)
-    return _conclude(hypothesis, summary, error, rows, len(summary.labels) - 1, method)
+        rows = _adjusted(rows, error)
+        words += ", given the covariates"
+    return _wilks_test(
+        summary,
+        test="MANOVA",
+        words=words,
+        error=error,
+        hypothesis_rows=rows,
+        df_hypothesis=len(summary.labels) - 1,
+        method=method,
+    )
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #b2ed669d
-def _contrast_matrix(contrast: Any, names: tuple[Hashable, ...]) -> Array:
-    """L with its columns in the design's order. Labels are matched, and missing ones are zero."""
-    if isinstance(contrast, list | tuple) and any(map(column_labels, contrast)):
-        return np.vstack([_contrast_matrix(row, names) for row in contrast])
-    labels = column_labels(contrast)
-    values = np.transpose(list(contrast.values())) if isinstance(contrast, Mapping) else contrast
-    matrix = np.atleast_2d(floats("contrast", values))
-    if labels is None or labels == list(range(len(names))):
-        return matrix
-    labels = [label if label in names else f"design[{label}]" for label in labels]
-    full = np.zeros((len(matrix), len(names)))
-    full[:, positions(labels, names)] = matrix
-    return full
+_REDUNDANT = 1e-10  # a constraint this close to a combination of others, in angle, is one
 
 
-def _constraints(contrast: Any, summary: Summary) -> Array:
-    """The rows of `contrast` that do not follow from earlier ones."""
-    c = summary.covariates
-    matrix = _contrast_matrix(contrast, summary.columns[:c])
-    if matrix.shape[1:] != (c,) or not matrix.any():
+def _constraints(contrast: Figures, design: Sequence[Name]) -> Floats:
+    """The rows of `contrast`, less any that follow from the others."""
+    from scipy.linalg import qr  # slow to import, and needed only here
+
+    matrix = contrast_by_name(contrast, design)
+    if matrix.shape[1:] != (len(design),) or not matrix.any():
         raise ValueError(
             f"contrast must be not all zero, and have a column for each of the "
-            f"design's {c}: {listing(summary.columns[:c])}. Its shape is {matrix.shape}."
+            f"design's {len(design)}: {listing(design)}. Its shape is {matrix.shape}."
         )
-    unit = matrix / np.maximum(lengths(matrix), 1e-300)
-    unit /= np.maximum(lengths(unit.T), 1e-300)[:, None]
-    kept: list[int] = []
-    for row in range(len(matrix)):
-        if np.linalg.matrix_rank(unit[[*kept, row]], tol=1e-10) > len(kept):
-            kept.append(row)
-    return matrix[kept]
+    free_of_units = matrix / np.maximum(lengths(matrix), TINY)
+    directions = free_of_units.T / np.maximum(lengths(free_of_units.T), TINY)
+    # Pivoting takes the constraints in order of what each adds to those before it.
+    root, order = qr(directions, mode="r", pivoting=True)
+    rank = np.count_nonzero(diagonal_sizes(root) > _REDUNDANT)
+    return matrix[sorted(order[:rank])]
 
 
+def _warn_if_no_intercept(summary: Summary) -> None:
+    """The design spans a constant exactly when its columns, less their means, are dependent."""
+    c = summary.covariates
+    about_the_mean = np.concatenate([root_of_sum(summary.roots), between(summary)], axis=-2)
+    noise = lengths(summary.noise)[..., :c]
+    if not is_singular(triangular(about_the_mean[..., :c]), noise).any():
+        caution(
+            f"The design {listing(summary.columns[:c])} has no intercept, so the regression is "
+            "forced through the origin. Unless that is meant, add a column of ones to design=."
+        )
+
+
+@with_shared_parameters
 def linear_hypothesis(
-    data: Any,
+    data: Data,
     *,
-    design: Any,
-    contrast: Any,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    design: NamesOrValues,
+    contrast: Figures,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Wilks' test of L B = 0 in the multivariate regression Y = X B + error.
 
     Parameters
     ----------
     data : table, array or Summary
-        The responses Y.
+        The responses Y, with a row for each observation.
     design : array, table, or list of names of columns of `data`
-        X, of full column rank. No intercept is added: include a column of ones.
+        X, of full column rank. No intercept is added, and there is a warning if it has none.
     contrast : array_like
         L, with a column for each column of X. Redundant rows are ignored. A dict or pandas
         object is matched to the design by name.
+    $columns
+    $long_form
+    $method_with_rao
+    $nan_policy
 
-    Notes
-    -----
-    `method` may be "rao". The other arguments are those of `box_m`. Derived in
-    "Wilks' Λ: MANOVA and the linear hypothesis".
+    Returns
+    -------
+    Result
+        With Wilks' lambda as its `criterion`.
+
+    Examples
+    --------
+    >>> heads = boxlit.load_example("frets") | {"one": np.ones(25)}
+    >>> result = boxlit.linear_hypothesis(
+    ...     heads,
+    ...     columns=["length_2", "breadth_2"],
+    ...     design=["one", "length_1", "breadth_1"],
+    ...     contrast={"breadth_1": 1},
+    ... )
+    >>> round(result.pvalue, 4)
+    0.137
     """
-    summary = read(Request([data], None, columns, design, nan_policy, role="design"))
-    constraints, c = _constraints(contrast, summary), summary.covariates
-    error = pooled(summary, means_fitted=False)
-    basis = np.linalg.qr(whiten(constraints, error.full_root[..., :c, :c]).swapaxes(-1, -2))[0]
-    rows = basis.swapaxes(-1, -2) @ error.full_root[..., :c, c:]
-    words = f"the {len(constraints)} linear constraint(s) L B = 0 on the coefficients hold"
-    hypothesis = Hypothesis("Linear hypothesis by Wilks' lambda", words, "Lambda", _ASSUMPTION)
-    return _conclude(hypothesis, summary, error, rows, len(constraints), method)
+    roles = Roles(
+        columns=columns,
+        covariates=design,
+        covariate_option="design",
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+    )
+    summary = read([data], roles, Needs(rows=partial(rows_when_pooled, fit_means=False)))
+    c = summary.covariates
+    constraints = _constraints(contrast, design=summary.columns[:c])
+    error = pooled(summary, fit_means=False)
+    _warn_if_no_intercept(summary)
+    r_xx, r_xy = error.full_root[..., :c, :c], error.full_root[..., :c, c:]
+    basis, _ = np.linalg.qr(transposed(whiten(constraints, r_xx)))
+    return _wilks_test(
+        summary,
+        test="Linear hypothesis",
+        words=f"the {len(constraints)} linear constraint(s) L B = 0 on the coefficients hold",
+        error=error,
+        hypothesis_rows=transposed(np.asarray(basis)) @ r_xy,
+        df_hypothesis=len(constraints),
+        method=method,
+    )

@@ -5,208 +5,121 @@
 # %% auto #0
 __all__ = ['effect_contrasts', 'epsilons', 'repeated_sphericity']
 
-# %% ../../nbs/criteria/repeated_measures.ipynb #b8313185
-import math
-from collections.abc import Hashable, Mapping
+# %% ../../nbs/criteria/repeated_measures.ipynb #0ecc44e3
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial, reduce
-from itertools import product
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from .likelihood import Hypothesis, conclude, count
+from .conclusion import Hypothesis, conclude
 from .patterns import Bundle, fit_pattern, helmert
 from .sphericity import sphericity_null
-from ..data.columns import Array, listing
-from ..data.long_form import widen
-from ..data.reading import Request, read
-from ..data.result import Result
-from ..data.scatter import is_singular, mended, pooled, stacked, why_singular
-from ..data.summary import Summary, lengths, triangular
+from ..data.contrasts import contrast_names, contrast_scatter, read_effect
+from ..data.roots import kronecker, transposed
+from ..docstrings import with_shared_parameters
+from ..results.result import Result
+from boxlit.tables.aliases import (
+    ColumnNames,
+    Data,
+    Floats,
+    Ints,
+    NamesOrValues,
+    NanPolicy,
+    WithinFactors,
+)
+from ..tables.effects import Effect
+from ..tables.roles import Roles
+from ..theory.distribution import Method
 
-# %% ../../nbs/criteria/repeated_measures.ipynb #27bee540
-def _factors_of(effect: Any, within: Mapping[Hashable, int]) -> list[str]:
-    factors = [str(name) for name in within]
-    if effect is None and len(factors) == 1:
-        return factors
-    parts = effect if isinstance(effect, list | tuple) else str(effect).split(":")
-    parts = [str(part).strip() for part in parts]
-    if not parts or not set(parts) <= set(factors):
-        raise ValueError(
-            f"effect must be one of the factors {listing(factors)}, or several joined by ':', "
-            f"not {effect!r}"
-        )
-    return parts
+# %% ../../nbs/criteria/repeated_measures.ipynb #4f5e2342
+def effect_contrasts(effect: Effect) -> Floats:
+    """Orthonormal contrasts for one effect, with a row for each variable."""
+    parts = []
+    for factor, levels in effect.levels.items():
+        average, contrasts = helmert(levels)[:, :1], helmert(levels)[:, 1:]
+        parts.append(contrasts if factor in effect.tested else average)
+    return kronecker(parts)[effect.cells, :]
 
-
-def _check_levels(within: Any, columns: tuple[Any, ...], level_names: Any) -> None:
-    """If the columns' names spell out their levels, as in a MultiIndex, `within` must agree."""
-    if not within or not all(
-        isinstance(name, tuple) and len(name) == len(columns[0]) for name in columns
-    ):
-        return
-    levels = [list(dict.fromkeys(level)) for level in zip(*columns, strict=True)]
-    counts = [len(level) for level in levels if len(level) > 1]  # a pivot adds a level of one value
-    if len(counts) != len(within):
-        return
-    named = [name for name in level_names if name in within]
-    reordered = len(named) == len(within) and named != list(within)
-    if reordered or tuple(product(*levels)) != columns or counts != list(within.values()):
-        raise ValueError(
-            f"within= must list the factors in the order of the columns' levels, {listing(columns, 4)}, "
-            "with the last varying fastest"
-        )
-
-
-def effect_contrasts(within: Any, effect: Any, p: int) -> Array:
-    """Orthonormal contrasts for one effect, when the last factor varies fastest."""
-    within = {"measure": p} if within is None else within
-    if not isinstance(within, Mapping):
-        raise ValueError(
-            "within= gives each factor's number of levels, as in {'phase': 3, 'hour': 5}. "
-            "For data in long form, give subject= too."
-        )
-    levels = {str(name): count(f"the levels of {name!r}", n) for name, n in within.items()}
-    if math.prod(levels.values()) != p:
-        raise ValueError(
-            f"within= makes {math.prod(levels.values())} cells, but there are {p} columns"
-        )
-    chosen = _factors_of(effect, within)
-    parts = [
-        helmert(n)[:, 1:] if name in chosen else helmert(n)[:, :1] for name, n in levels.items()
-    ]
-    if not all(part.size for part in parts):
-        raise ValueError("an effect needs two or more repeated measures, and there is only one")
-    contrasts: Array = reduce(np.kron, parts)
-    return contrasts
-
-# %% ../../nbs/criteria/repeated_measures.ipynb #b00bd057
-def _totals(summary: Summary) -> tuple[Array, str] | None:
-    """Which data sets have a measure that depends on others, and why the first does."""
-    p = len(summary.columns)
-    enough = (summary.sizes - 1).sum(axis=-1) >= p
-    if not enough.any():
-        return None
-    root, noise = stacked(summary.roots), lengths(summary.noise)
-    if not is_singular(root, noise).any():
-        return None
-    # Lend some variation to each constant column, and to a constant sum, and look again.
-    constant = np.concatenate(
-        [
-            lengths(root) <= noise,
-            lengths(root.sum(-1, keepdims=True)) <= noise.sum(-1, keepdims=True),
-        ],
-        -1,
-    )
-    lent = (
-        np.vstack([np.eye(p), np.ones(p)])
-        * (constant * lengths(root).max(-1, keepdims=True))[..., None]
-    )
-    root, noise = triangular(np.concatenate([root, lent], axis=-2)), noise + 1e-14 * lengths(lent)
-    faulty = np.asarray(enough & is_singular(root, noise))
-    at = np.unravel_index(faulty.argmax(), faulty.shape)
-    return (faulty, why_singular(root[at], noise[at], summary, "")) if faulty.any() else None
-
-
-def _in_contrasts(summary: Summary, contrasts: Array) -> Summary:
-    return replace(
-        summary,
-        columns=tuple(f"contrast {j + 1}" for j in range(contrasts.shape[1])),
-        origins=summary.origins @ contrasts,
-        offsets=summary.offsets @ contrasts,
-        noise=summary.noise @ abs(contrasts),
-        roots=triangular(summary.roots @ contrasts),
-    )
-
-# %% ../../nbs/criteria/repeated_measures.ipynb #73f739e6
-def epsilons(root: Array, df: Array) -> tuple[Array, Array]:
+# %% ../../nbs/criteria/repeated_measures.ipynb #b614eea6
+def epsilons(root: Floats, df: Ints) -> tuple[Floats, Floats]:
     """The Greenhouse-Geisser and Huynh-Feldt factors, from a root of the contrasts' scatter."""
-    d, unit = root.shape[-1], root / abs(root).max(axis=(-2, -1), keepdims=True)
-    scatter = unit.swapaxes(-1, -2) @ unit
-    gg = np.minimum(
-        scatter.trace(axis1=-2, axis2=-1) ** 2 / (d * (scatter**2).sum(axis=(-2, -1))), 1
-    )
-    above, below = (df + 1) * d * gg - 2, d * (df - d * gg)
-    return gg, np.where(above < below, above / np.maximum(below, 1e-300), 1.0)
+    d = root.shape[-1]
+    free_of_units = root / abs(root).max(axis=(-2, -1), keepdims=True)  # so squares cannot overflow
+    scatter = transposed(free_of_units) @ free_of_units
+    sum_of_eigenvalues = scatter.trace(axis1=-2, axis2=-1)
+    sum_of_their_squares = (scatter**2).sum(axis=(-2, -1))
+    gg = np.minimum(sum_of_eigenvalues**2 / (d * sum_of_their_squares), 1)
+    numerator = (df + 1) * d * gg - 2
+    denominator = d * (df - d * gg)
+    is_below_one = numerator < denominator
+    hf = np.divide(numerator, denominator, out=np.ones_like(gg), where=is_below_one)
+    return gg, hf
 
-# %% ../../nbs/criteria/repeated_measures.ipynb #bfb9cd39
+# %% ../../nbs/criteria/repeated_measures.ipynb #0f17ee5a
+@with_shared_parameters
 def repeated_sphericity(
-    *data: Any,
-    groups: Any = None,
-    columns: Any = None,
-    within: Any = None,
-    effect: Any = None,
-    subject: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    effect: str | Sequence[str] | None = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Mauchly's test of the sphericity that repeated-measures ANOVA assumes.
 
     Parameters
     ----------
+    $data
+    groups : name, list of names, or array of labels, optional
+        The between-subject factors, whose groups are assumed to share one covariance matrix.
+    $columns
+    subject : name or list of names, optional
+        Says that the data are in long form, and whose each row is. A subject with a missing
+        measurement is dropped, and counts as one row.
     within : dict, or name or list of names, optional
         In wide form, each factor's number of levels, as in {"phase": 3, "hour": 5}, the last
-        varying fastest across the columns. By default the columns are one factor. In long form,
-        the columns that hold the levels.
+        varying fastest across the columns. By default the columns are one factor, or the factors
+        are the levels of a pandas header. In long form, the columns that hold the levels.
     effect : str, optional
         With several factors, the one to test, or an interaction such as "phase:hour".
-    subject : name or list of names, optional
-        Says that the data are in long form, with the measurement in `columns`. A subject with
-        a missing measurement is dropped, and counts as one row.
+    $method
+    $nan_policy
 
-    Notes
-    -----
-    `groups` are between-subject factors. The other arguments are those of `box_m`. The result
-    has `epsilon_gg` and `epsilon_hf`. Derived in "Sphericity for repeated measures".
+    Returns
+    -------
+    Result
+        With Mauchly's W as its `criterion`, and the corrections `epsilon_gg` and `epsilon_hf`.
+
+    Examples
+    --------
+    >>> result = boxlit.repeated_sphericity(boxlit.load_example("frets"))
+    >>> round(result.pvalue, 4), round(result.epsilon_gg, 3)
+    (0.3849, 0.886)
     """
-    unplaced = 0
-    if subject is not None:
-        if len(data) != 1:
-            raise ValueError("long form takes one table")
-        wide = widen(data[0], subject, within, columns, groups)
-        data, groups, columns, within, unplaced = (
-            (wide.table,),
-            wide.groups,
-            None,
-            wide.within,
-            wide.unplaced,
-        )
-        if unplaced and nan_policy == "raise":
-            raise ValueError(
-                "some rows have a blank subject or level. nan_policy='omit' drops them."
-            )
-    summary = read(Request(data, groups, columns, None, nan_policy))
-    contrasts = effect_contrasts(within, effect, len(summary.columns))
-    _check_levels(within, summary.columns, getattr(getattr(data[0], "columns", None), "names", ()))
-    rotated, d = _in_contrasts(summary, contrasts), contrasts.shape[1]
-    if (totals := _totals(summary)) and totals[0].all():
-        raise ValueError(totals[1])
-    scatter = pooled(rotated, contrasts=True)
-    if totals:
-        first = (
-            totals[1] if totals[0].flat[(totals[0] | scatter.faulty).argmax()] else scatter.reason
-        )
-        scatter = mended(scatter.root, scatter.df, 0, totals[0] | scatter.faulty, first)
-    fit = fit_pattern(scatter, [Bundle(d, 1)])
-    gg, hf = (np.where(scatter.faulty, np.nan, e) for e in epsilons(scatter.root, scatter.df))
-    words = (
-        f"the contrasts {f'for {effect} ' if effect else ''}are uncorrelated, with equal variances"
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+    )
+    summary, chosen = read_effect(data, roles, effect)
+    scatter = contrast_scatter(summary, chosen, effect_contrasts(chosen))
+    fit = fit_pattern(scatter, [Bundle(copies=chosen.df, order=1)])
+    which = f"the contrasts for {':'.join(chosen.tested)}" if effect else "the contrasts"
+    hypothesis = Hypothesis(
+        test="Mauchly's test for repeated measures",
+        words=f"{which} are uncorrelated, with equal variances",
+        symbol="W",
+        if_automatic="With two levels there is one contrast, and sphericity holds automatically.",
     )
     result = conclude(
-        Hypothesis("Mauchly's test for repeated measures", words, "W"),
-        replace(summary, n_dropped=summary.n_dropped + unplaced) if unplaced else summary,
-        scatter,
-        fit.statistic,
-        partial(sphericity_null, p=d),
-        method,
-        _pattern=(rotated.columns, fit.observed, fit.fitted),
-        epsilon_gg=gg if gg.ndim else float(gg),
-        epsilon_hf=hf if hf.ndim else float(hf),
+        hypothesis,
+        summary=summary,
+        scatter=scatter,
+        statistic=fit.statistic,
+        law=partial(sphericity_null, p=chosen.df),
+        method=method,
+        pattern=fit.named(contrast_names(chosen.df)),
     )
-    if d == 1:
-        return replace(
-            result,
-            notes=("With two levels there is one contrast, and sphericity holds automatically.",),
-        )
-    return result
+    gg, hf = epsilons(scatter.root, scatter.df)
+    return replace(result, epsilon_gg=scatter.reported(gg), epsilon_hf=scatter.reported(hf))

@@ -7,50 +7,96 @@ __all__ = ['sphericity_null', 'sphericity']
 
 # %% ../../nbs/criteria/sphericity.ipynb #a42e1b91
 from functools import partial
-from typing import Any
 
-from .likelihood import Hypothesis, conclude, count
+from .arguments import checked_count
+from .conclusion import Hypothesis, conclude
 from .patterns import Bundle, fit_pattern, pattern_terms
-from ..data.reading import Request, read
-from ..data.result import Result
+from ..data.needs import Needs
+from ..data.reading import read
 from ..data.scatter import pooled
-from ..theory.distribution import BoxDistribution
+from ..docstrings import with_shared_parameters
+from ..results.result import Result
+from ..tables.aliases import ColumnNames, Data, NamesOrValues, NanPolicy, WithinFactors
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 
 # %% ../../nbs/criteria/sphericity.ipynb #3c74ca80
 def sphericity_null(df: float, p: int) -> BoxDistribution:
-    """The null distribution of M = -df log(W), for Mauchly's W in p variables.
+    """The null distribution of M = -df log(W), for Mauchly's W.
 
-    One sample of n rows has df = n - 1. Derived in "Sphericity".
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom. One sample of n rows has n - 1.
+    p : int
+        The number of variables. For repeated measures, the number of contrasts.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> boxlit.null.sphericity(9, p=4).isf([0.05, 0.01]).round(2)
+    array([20.96, 26.94])
     """
-    return BoxDistribution._known(pattern_terms(df, [Bundle(count("p", p), 1)]))
+    one_variance = Bundle(copies=checked_count("p", p), order=1)
+    return known_distribution(pattern_terms(df, [one_variance]))
 
 # %% ../../nbs/criteria/sphericity.ipynb #cbd635b5
+@with_shared_parameters
 def sphericity(
-    *data: Any,
-    groups: Any = None,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    *data: Data,
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Mauchly's test that the covariance matrix is a multiple of the identity.
 
     For the assumption of repeated-measures ANOVA use `repeated_sphericity`, and for Bartlett's
-    test of a correlation matrix use `independence`. The means of `groups` are removed first.
-    The other arguments are those of `box_m`. Derived in "Sphericity".
+    test of a correlation matrix use `independence`.
+
+    Parameters
+    ----------
+    $data
+    $pooled_groups
+    $columns
+    $long_form
+    $method
+    $nan_policy
+
+    Returns
+    -------
+    Result
+        With Mauchly's W as its `criterion`.
+
+    Examples
+    --------
+    >>> result = boxlit.sphericity(boxlit.load_example("frets"), columns=["length_1", "length_2"])
+    >>> round(result.criterion, 4), round(result.pvalue, 5)
+    (0.4944, 0.0003)
     """
-    summary = read(Request(data, groups, columns, None, nan_policy), least_variables=2)
-    scatter, p = pooled(summary), len(summary.variables)
-    fit = fit_pattern(scatter, [Bundle(p, 1)])
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+    )
+    summary = read(data, roles, Needs(variables=2))
+    p = len(summary.variables)
+    scatter = pooled(summary)
+    fit = fit_pattern(scatter, [Bundle(copies=p, order=1)])
+    hypothesis = Hypothesis(
+        test="Mauchly's test of sphericity",
+        words="the variables are uncorrelated, with equal variances",
+        symbol="W",
+    )
     return conclude(
-        Hypothesis(
-            "Mauchly's test of sphericity",
-            "the variables are uncorrelated, with equal variances",
-            "W",
-        ),
-        summary,
-        scatter,
-        fit.statistic,
-        partial(sphericity_null, p=p),
-        method,
-        _pattern=(summary.variables, fit.observed, fit.fitted),
+        hypothesis,
+        summary=summary,
+        scatter=scatter,
+        statistic=fit.statistic,
+        law=partial(sphericity_null, p=p),
+        method=method,
+        pattern=fit.named(summary.variables),
     )

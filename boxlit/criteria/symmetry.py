@@ -7,52 +7,71 @@ __all__ = ['compound_bundles', 'compound_rotation', 'compound_symmetry_null', 'b
            'block_symmetry_null', 'compound_symmetry', 'block_symmetry']
 
 # %% ../../nbs/criteria/symmetry.ipynb #4c64b577
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .likelihood import Hypothesis, conclude
-from boxlit.criteria.patterns import (
-    Bundle,
-    block_columns,
-    block_sizes,
-    fit_pattern,
-    helmert,
-    pattern_terms,
-)
-from ..data.columns import Array
-from ..data.reading import Request, read
-from ..data.result import Result
+from .arguments import Blocks, checked_flag, checked_sizes, partition_of
+from .conclusion import Hypothesis, conclude
+from .patterns import Bundle, fit_pattern, helmert, pattern_terms
+from ..data.needs import Needs
+from ..data.reading import read
 from ..data.scatter import pooled
-from ..theory.distribution import BoxDistribution
+from ..docstrings import with_shared_parameters
+from ..results.result import Result
+from ..tables.aliases import ColumnNames, Data, Floats, NamesOrValues, NanPolicy, WithinFactors
+from ..tables.roles import Roles
+from ..theory.distribution import BoxDistribution, Method, known_distribution
 
 # %% ../../nbs/criteria/symmetry.ipynb #de4a6d82
 def compound_bundles(sizes: list[int], zero_means: int) -> list[Bundle]:
     """The block averages, then each block's contrasts."""
-    return [Bundle(1, len(sizes)), *(Bundle(b - 1, 1, zero_means) for b in sizes if b > 1)]
+    averages = Bundle(copies=1, order=len(sizes))
+    contrasts = [Bundle(copies=b - 1, order=1, zero_means=zero_means) for b in sizes if b > 1]
+    return [averages, *contrasts]
 
 
-def compound_rotation(sizes: list[int]) -> Array:
+def compound_rotation(sizes: list[int]) -> Floats:
     """The orthogonal matrix to the coordinates of `compound_bundles`."""
-    rotation, row, column = np.zeros((sum(sizes), sum(sizes))), 0, len(sizes)
-    for block, b in enumerate(sizes):
-        rotation[row : row + b, [block, *range(column, column + b - 1)]] = helmert(b)
-        row, column = row + b, column + b - 1
-    return rotation
+    p = sum(sizes)
+    averages, contrasts = [], []
+    start = 0
+    for size in sizes:
+        block = np.zeros((p, size))
+        block[start : start + size] = helmert(size)
+        averages.append(block[:, :1])
+        contrasts.append(block[:, 1:])
+        start += size
+    return np.hstack(averages + contrasts)
 
 
 def compound_symmetry_null(
     df: float, blocks: Iterable[int], means: bool = False
 ) -> BoxDistribution:
-    """The null distribution of M = -df log(L) for compound symmetry, with blocks of these sizes.
+    """The null distribution of M = -df log(L), for compound symmetry.
 
-    With `means`, the hypothesis includes equal means within each block. One sample of n rows
-    has df = n - 1. Derived in "Compound and block symmetry".
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom. One sample of n rows has n - 1.
+    blocks : list of int
+        The number of variables in each block.
+    means : bool
+        Whether the hypothesis includes equal means within each block.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> boxlit.null.compound_symmetry(9, [3, 2]).isf([0.05, 0.01]).round(2)
+    array([25.8, 32.9])
     """
-    return BoxDistribution._known(
-        pattern_terms(df, compound_bundles(block_sizes(blocks), bool(means)))
+    zero_means = 1 if checked_flag("means", means) else 0
+    return known_distribution(
+        pattern_terms(df, compound_bundles(checked_sizes(blocks), zero_means))
     )
 
 # %% ../../nbs/criteria/symmetry.ipynb #57f558d8
@@ -62,115 +81,188 @@ def block_bundles(sizes: list[int], zero_means: int) -> list[Bundle]:
         raise ValueError(
             f"block symmetry needs blocks of one size, not {sizes}. Try compound_symmetry."
         )
-    m, u = len(sizes), sizes[0]
-    return [Bundle(1, m), Bundle(u - 1, m, zero_means)][: min(u, 2)]
+    averages = Bundle(copies=1, order=len(sizes))
+    contrasts = Bundle(copies=sizes[0] - 1, order=len(sizes), zero_means=zero_means)
+    return [averages, contrasts] if contrasts.copies else [averages]
 
 
-def block_rotation(sizes: list[int]) -> Array:
+def block_rotation(sizes: list[int]) -> Floats:
     """The orthogonal matrix to the coordinates of `block_bundles`."""
-    rotation: Array = np.einsum("lk,ai->laik", np.eye(len(sizes)), helmert(sizes[0]))
-    return rotation.reshape(sum(sizes), -1)
+    each_block = np.eye(len(sizes))
+    return np.hstack([np.kron(each_block, column[:, None]) for column in helmert(sizes[0]).T])
 
 
 def block_symmetry_null(df: float, blocks: Iterable[int], means: bool = False) -> BoxDistribution:
-    """The null distribution of M = -df log(L) for block symmetry, with blocks of one size.
+    """The null distribution of M = -df log(L), for block symmetry.
 
-    The arguments are those of `null.compound_symmetry`. Derived in "Compound and block symmetry".
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom. One sample of n rows has n - 1.
+    blocks : list of int
+        The number of units, repeated once for each measurement.
+    means : bool
+        Whether the hypothesis includes equal means within each block.
+
+    Returns
+    -------
+    BoxDistribution
+
+    Examples
+    --------
+    >>> boxlit.null.block_symmetry(9, [3, 3], means=True).isf([0.05, 0.01]).round(2)
+    array([43.1 , 52.29])
     """
-    return BoxDistribution._known(
-        pattern_terms(df, block_bundles(block_sizes(blocks), bool(means)))
-    )
+    zero_means = 1 if checked_flag("means", means) else 0
+    return known_distribution(pattern_terms(df, block_bundles(checked_sizes(blocks), zero_means)))
 
 # %% ../../nbs/criteria/symmetry.ipynb #5408debc
-def _symmetry(
-    hypothesis: Hypothesis,
-    bundles_of: Callable[[list[int], int], list[Bundle]],
-    rotation_of: Callable[[list[int]], Array],
-    request: Request,
-    blocks: Any,
+@dataclass(frozen=True, kw_only=True)
+class _Symmetry:
+    """A kind of symmetry: its words, and its bundles and rotation for blocks of given sizes."""
+
+    test: str
+    reordering: str
+    bundles: Callable[[list[int], int], list[Bundle]]
+    rotation: Callable[[list[int]], Floats]
+
+
+def _symmetry_test(
+    symmetry: _Symmetry,
+    data: Sequence[Data],
+    roles: Roles,
+    *,
+    blocks: Blocks | None,
     means: bool,
-    method: str,
+    method: Method,
 ) -> Result:
-    columns, blocks = block_columns(blocks, request.columns)
-    summary = read(replace(request, columns=columns), least_variables=2)
+    partition = partition_of(blocks)
+    means = checked_flag("means", means)
+    summary = read(data, replace(roles, block_names=partition.names), Needs(variables=2))
     p = len(summary.variables)
-    sizes = [p] if blocks is None else block_sizes(blocks, p)
-    bundles = bundles_of(sizes, len(summary.labels) if means else 0)
-    scatter, rotation, mean_rows = pooled(summary), rotation_of(sizes), None
+    sizes = partition.sizes_for(p, default=[p])
+    zero_means = len(summary.labels) if means else 0
+    bundles = symmetry.bundles(sizes, zero_means)
+    rotation = symmetry.rotation(sizes)
+    scatter = pooled(summary)
+    mean_rows = None
     if means:
         mean_rows = np.sqrt(summary.sizes)[..., None] * summary.means @ rotation
         mean_rows[..., : len(sizes)] = 0  # the block averages keep their own means
-    fit = fit_pattern(scatter, bundles, rotation, mean_rows)
+    fit = fit_pattern(scatter, bundles, rotation=rotation, means=mean_rows)
+    what = "means, variances and covariances" if means else "variances and covariances"
+    words = f"the {what} are unchanged by reordering {symmetry.reordering}"
     return conclude(
-        hypothesis,
-        summary,
-        scatter,
-        fit.statistic,
-        lambda df: BoxDistribution._known(pattern_terms(df, bundles)),
-        method,
-        _pattern=(summary.variables, fit.observed, fit.fitted),
+        Hypothesis(test=symmetry.test, words=words),
+        summary=summary,
+        scatter=scatter,
+        statistic=fit.statistic,
+        law=lambda df: known_distribution(pattern_terms(df, bundles)),
+        method=method,
+        pattern=fit.named(summary.variables),
     )
 
-
-def _unchanged(means: bool) -> str:
-    return f"the {'means, ' if means else ''}variances and covariances are unchanged by"
-
 # %% ../../nbs/criteria/symmetry.ipynb #f4a83275
+@with_shared_parameters
 def compound_symmetry(
-    *data: Any,
-    blocks: Any = None,
+    *data: Data,
+    blocks: Blocks | None = None,
     means: bool = False,
-    groups: Any = None,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
     """Wilks' and Votaw's test that the variables within each block are interchangeable.
 
-    `blocks` is a list of sizes, or of lists of column names; by default there is one block.
-    With `means`, their means must be equal too. The other arguments are those of `sphericity`.
-    Derived in "Compound and block symmetry".
+    Parameters
+    ----------
+    $data
+    blocks : list of sizes, or list of lists of names, optional
+        The sets of variables that may be reordered, each by itself. By default there is one.
+    means : bool
+        Whether the means must be equal within each block too, in every group.
+    $pooled_groups
+    $columns
+    $long_form
+    $method
+    $nan_policy
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> measurements = [["length_1", "length_2"], ["breadth_1", "breadth_2"]]
+    >>> result = boxlit.compound_symmetry(boxlit.load_example("frets"), blocks=measurements)
+    >>> round(result.pvalue, 4)
+    0.5276
     """
-    words = (
-        f"{_unchanged(means)} reordering the variables{'' if blocks is None else ' of any block'}"
+    symmetry = _Symmetry(
+        test="Test of compound symmetry",
+        reordering="the variables" if blocks is None else "the variables of any block",
+        bundles=compound_bundles,
+        rotation=compound_rotation,
     )
-    return _symmetry(
-        Hypothesis("Test of compound symmetry", words),
-        compound_bundles,
-        compound_rotation,
-        Request(data, groups, columns, nan_policy=nan_policy),
-        blocks,
-        means,
-        method,
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
     )
+    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, method=method)
 
 
+@with_shared_parameters
 def block_symmetry(
-    *data: Any,
-    blocks: Any = None,
+    *data: Data,
+    blocks: Blocks | None = None,
     means: bool = False,
-    groups: Any = None,
-    columns: Any = None,
-    method: str = "exact",
-    nan_policy: str = "omit",
+    groups: NamesOrValues = None,
+    columns: ColumnNames = None,
+    subject: ColumnNames = None,
+    within: WithinFactors = None,
+    method: Method = "exact",
+    nan_policy: NanPolicy = "omit",
 ) -> Result:
-    """Votaw's test that the same reordering of every block changes nothing.
+    """Votaw's test that some units, each measured in the same ways, are interchangeable.
 
-    Each block is one measurement, taken on the same units or occasions in the same order. The
-    arguments are those of `compound_symmetry`, but `blocks` is required, and they must be of one
-    size. Derived in "Compound and block symmetry".
+    Parameters
+    ----------
+    $data
+    blocks : list of equal sizes, or list of lists of names
+        Each block is one measurement, taken on all the units in the same order: the lengths of
+        two brothers' heads, then their breadths. (In `independence`, a block would be a brother.)
+    means : bool
+        Whether the means must be equal within each block too, in every group.
+    $pooled_groups
+    $columns
+    $long_form
+    $method
+    $nan_policy
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> measurements = [["length_1", "length_2"], ["breadth_1", "breadth_2"]]
+    >>> heads = boxlit.load_example("frets")
+    >>> round(boxlit.block_symmetry(heads, blocks=measurements, means=True).pvalue, 4)
+    0.5056
     """
     if blocks is None:
         raise ValueError(
             "block symmetry needs blocks=, a list of equal sizes or of lists of columns"
         )
-    words = f"{_unchanged(means)} reordering all the blocks in the same way"
-    return _symmetry(
-        Hypothesis("Test of block symmetry", words),
-        block_bundles,
-        block_rotation,
-        Request(data, groups, columns, nan_policy=nan_policy),
-        blocks,
-        means,
-        method,
+    symmetry = _Symmetry(
+        test="Test of block symmetry",
+        reordering="all the blocks in the same way",
+        bundles=block_bundles,
+        rotation=block_rotation,
     )
+    roles = Roles(
+        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+    )
+    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, method=method)

@@ -11,27 +11,43 @@ from importlib import resources
 
 import numpy as np
 
-from .columns import Array, listing
+from ..messages import listing
+from ..tables.aliases import Array
 
 # %% ../../nbs/data/examples.ipynb #c5b44ebe
 def _column(cells: tuple[str, ...]) -> Array:
+    """A column of a bundled file as integers if it can be, or else floats, or else text."""
+    if all(cell.isdigit() for cell in cells):
+        return np.array(cells, dtype=int)
     try:
-        return np.array(
-            [cell or "nan" for cell in cells], int if all(map(str.isdigit, cells)) else float
-        )
+        return np.array([cell or "nan" for cell in cells], dtype=float)
     except ValueError:
         return np.array(cells)
 
 
 def load_example(name: str) -> dict[str, Array]:
-    """One of the bundled data sets: "penguins", "iris", "frets" or "nitrofen".
+    """One of the bundled data sets.
 
-    Returns a dict of columns, which the tests take as it is and `pandas.DataFrame` accepts.
-    Blanks are NaN. The sources are given in "The example data".
+    Parameters
+    ----------
+    name : {"penguins", "iris", "frets", "nitrofen"}
+
+    Returns
+    -------
+    dict
+        The columns, with NaN for blanks. The tests take it as it is, and so does
+        `pandas.DataFrame`.
+
+    Examples
+    --------
+    >>> list(boxlit.load_example("frets"))
+    ['length_1', 'breadth_1', 'length_2', 'breadth_2']
     """
     folder = resources.files("boxlit.data") / "example_tables"
-    files = {file.name[:-4]: file for file in folder.iterdir() if file.name.endswith(".csv")}
-    if name not in files:
+    tables = [file for file in folder.iterdir() if file.name.endswith(".csv")]
+    files = {file.name.removesuffix(".csv"): file for file in tables}
+    if not isinstance(name, str) or name not in files:
         raise ValueError(f"there is no example {name!r}: choose from {listing(sorted(files))}")
     header, *rows = csv.reader(files[name].read_text(encoding="utf-8").splitlines())
-    return dict(zip(header, map(_column, zip(*rows, strict=True)), strict=True))
+    columns = zip(*rows, strict=True)
+    return {title: _column(cells) for title, cells in zip(header, columns, strict=True)}

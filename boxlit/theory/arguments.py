@@ -17,7 +17,8 @@ from .seeds import Seed, as_generator
 # %% ../../nbs/theory/arguments.ipynb #83bae6a6
 def _holds_numbers(array: NDArray[np.generic]) -> bool:
     if array.dtype == object:  # fractions, decimals and very large integers come as objects
-        return not any(isinstance(item, str | bytes | None) for item in array.flat)
+        is_lone_none = array.ndim == 0 and array.item() is None
+        return not (is_lone_none or any(isinstance(item, str | bytes) for item in array.flat))
     return array.dtype.kind in "biuf"
 
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..messages import caution
 from .approximations import chi2_log_density, chi2_log_odds, positive_scale
-from .caution import caution
 from .expansion import MAX_ORDER, omegas
 from .moments import Floats, GammaTerms
 
