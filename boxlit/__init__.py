@@ -30,7 +30,7 @@ from .results.kurtosis import KurtosisResult
 from .results.result import Result
 from .theory.distribution import BoxDistribution
 
-_all_ = [
+_all_ = [  # nbdev makes __all__ from this
     BoxDistribution,
     KurtosisResult,
     Result,
@@ -53,7 +53,7 @@ _all_ = [
 ]
 
 # %% ../nbs/api.ipynb #5ff6a38d
-sys.modules["boxlit.data.result"] = _result
+sys.modules["boxlit.data.result"] = _result  # where the pickles of release 0.1 look for Result
 
 # %% ../nbs/api.ipynb #69496978
 def __getattr__(name: str) -> Any:

@@ -23,12 +23,13 @@ from ..theory.distribution import BoxDistribution, Method
 # Builds a null distribution from one data set's degrees of freedom. Those are a number for a
 # pooled scatter and a list for the scatter of each group, so the argument has no one type.
 LawOfDf: TypeAlias = Callable[[Any], BoxDistribution]
+_ONLY_DATA_SET = ()  # the index that takes the one number out of an array with no axes
 
 
 def _designs(scatter: Scatter, law: LawOfDf) -> list[Design]:
     """Each distinct null distribution, with the members of the stack that follow it."""
     if not scatter.faulty.ndim:
-        return [Design(members=(), law=law(scatter.df.tolist()))]
+        return [Design(members=_ONLY_DATA_SET, law=law(scatter.df.tolist()))]
     sound = ~scatter.faulty
     dfs = scatter.df[sound]
     if (dfs == dfs[0]).all():

@@ -47,7 +47,11 @@ from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #21a2f29c
 def covariance_statistic(roots: Floats, df: Ints) -> Floats:
-    """Box's M, from the roots of the groups' scatter matrices and their degrees of freedom."""
+    """Box's M, from the roots of the groups' scatter matrices and their degrees of freedom.
+
+    M = sum(df) log|pooled S| - sum(df log|S|). That is the sum of the groups' divergences from
+    the pooled matrix, whose traces cancel, and in that form it keeps its accuracy.
+    """
     pooled_root = root_of_sum(roots) / np.sqrt(df.sum(axis=-1))[..., None, None]
     each_groups_share = divergence(roots, df, fitted=pooled_root[..., None, :, :])
     statistic: Floats = each_groups_share.sum(axis=-1)
@@ -93,6 +97,7 @@ def equal_covariances(df: Iterable[float], p: int) -> BoxDistribution:
     return known_distribution(gamma_terms(group_terms(df, checked_count("p", p))))
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #8828b1e3
+_METHODS = (*(method for method in METHODS if method != "rao"), "bootstrap")
 _NEEDS = Needs(groups=2, rows=rows_in_each_group)
 
 
@@ -118,7 +123,7 @@ def _read_and_compare(
     method: Method | Literal["bootstrap"],
     resampling: Resampling,
 ) -> Result:
-    check_method(method, known=(*METHODS, "bootstrap"))
+    check_method(method, known=_METHODS)
     if method != "bootstrap":
         return _compare_groups(hypothesis, read(data, roles, _NEEDS), method)
     summary, rows = read_with_rows(data, roles, _NEEDS, purpose="the bootstrap")

@@ -13,7 +13,12 @@ from ..tables.aliases import Floats, Ints
 
 # %% ../../nbs/criteria/likelihood.ipynb #d05c6db4
 def divergence(root: Floats, df: Ints, fitted: Floats) -> Floats:
-    """df times D(S, Sigma), from the root of the scatter df * S and the root of Sigma."""
+    """df times D(S, Sigma), from the root of the scatter df * S and the root of Sigma.
+
+    D = trace(S / Sigma) - p - log|S / Sigma| is twice the log-likelihood lost for each degree of
+    freedom. With T the triangular root of S / Sigma, it is the sum of the squares above the
+    diagonal of T, plus T_jj^2 - 1 - log T_jj^2 for each entry on it.
+    """
     # log T_jj^2, as a difference of logarithms because the ratio itself could overflow
     log_ratios = np.log(diagonal_sizes(root)) - np.log(diagonal_sizes(fitted))
     log_squares = 2 * log_ratios - np.log(df)[..., None]

@@ -38,10 +38,11 @@ from ..tables.table import as_names, positions, repeated
 # %% ../../nbs/data/reading.ipynb #516a2d51
 def read(data: Sequence[Data], roles: Roles, needs: Needs) -> Summary:
     """The summary that a test works from, with enough rows, groups and variables for it."""
-    return _checked(_reading_of(data, roles, needs), len(data), roles, needs)
+    return _check_and_warn(_reading_of(data, roles, needs), len(data), roles, needs)
 
 
 def _reading_of(data: Sequence[Data], roles: Roles, needs: Needs | None) -> Reading:
+    """A summary and its doubts, from whichever of the three kinds of data this is."""
     if len(data) == 1 and isinstance(data[0], Summary):
         return Reading(_with_roles(data[0], roles))
     if len(data) == 1 and in_chunks(data[0]):
@@ -106,9 +107,9 @@ def _blank_hints(summary: Summary) -> list[str]:
     ]
 
 
-def _refuse_unclear_groups(summary: Summary, arguments: int) -> None:
-    if 0 < len(summary.labels) < arguments:
-        empty = next(number for number in range(arguments) if number not in summary.labels)
+def _refuse_unclear_groups(summary: Summary, n_arguments: int) -> None:
+    if 0 < len(summary.labels) < n_arguments:
+        empty = next(number for number in range(n_arguments) if number not in summary.labels)
         raise ValueError(
             f"group {empty} has 0 complete rows. Leave it out, or check how it was chosen."
         )
@@ -127,13 +128,15 @@ def _refuse_several_variables(summary: Summary, roles: Roles) -> None:
         )
 
 
-def _checked(reading: Reading, arguments: int, roles: Roles, needs: Needs | None) -> Summary:
+def _check_and_warn(
+    reading: Reading, n_arguments: int, roles: Roles, needs: Needs | None
+) -> Summary:
     """The summary, once it has passed its checks and any doubts have been given as warnings."""
     summary = reading.summary
     doubts = [*reading.doubts, *_group_doubts(summary)]
     try:
         if needs is not None:
-            _refuse_unclear_groups(summary, arguments)
+            _refuse_unclear_groups(summary, n_arguments)
             _refuse_several_variables(summary, roles)
             needs.check(Counts.of(summary))
         if roles.within is not None and roles.subject is None:
@@ -179,7 +182,7 @@ def summarize(
     roles = Roles(
         groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
     )
-    return _checked(_reading_of(data, roles, needs=None), len(data), roles, needs=None)
+    return _check_and_warn(_reading_of(data, roles, needs=None), len(data), roles, needs=None)
 
 
 GroupRows: TypeAlias = Iterator[tuple[Label, Floats]]  # each group's rows, in one piece or several
@@ -194,7 +197,7 @@ def read_with_rows(
     samples = samples_of(data, roles)
     if any(sample.is_stack for sample in samples):
         raise ValueError(f"{purpose} takes one data set at a time, not a stack")
-    summary = _checked(_read_samples(samples, roles, needs), len(data), roles, needs)
+    summary = _check_and_warn(_read_samples(samples, roles, needs), len(data), roles, needs)
     pieces = (
         (label, block.values_in(rows).T)
         for number, sample in enumerate(samples)

@@ -76,6 +76,9 @@ def _refuse_oversized(blocks: Sequence[Block], stack: tuple[int, ...]) -> None:
         )
 
 # %% ../../nbs/data/summarising.ipynb #97e110a0
+_SIZE_RATIO_TO_MERGE = 2  # so each group takes part in about log2(parts) merges, at most
+
+
 def _checked_merge(first: Summary, second: Summary) -> Summary:
     refuse_too_many_groups(len({*first.labels, *second.labels}), len(first.columns))
     return merged(first, second)
@@ -85,7 +88,9 @@ def merge_all(summaries: Iterable[Summary]) -> Summary:
     """One summary from one or more, of which only a few are held at a time."""
     waiting: list[Summary] = []
     for summary in summaries:
-        while waiting and len(waiting[-1].labels) <= 2 * max(len(summary.labels), 1):
+        while waiting and len(waiting[-1].labels) <= _SIZE_RATIO_TO_MERGE * max(
+            len(summary.labels), 1
+        ):
             summary = _checked_merge(waiting.pop(), summary)
         waiting.append(summary)
     return reduce(_checked_merge, waiting)

@@ -76,8 +76,8 @@ def _labels_of_text(text: nw.Series[Any]) -> Labels:
 
 
 def _frame_column(series: nw.Series[Any]) -> Column:
-    has_order = isinstance(series.dtype, nw.Enum)
-    return FrameColumn(series, tuple(series.cat.get_categories()) if has_order else ())
+    dtype = series.dtype
+    return FrameColumn(series, tuple(dtype.categories) if isinstance(dtype, nw.Enum) else ())
 
 # %% ../../nbs/tables/other_frames.ipynb #2f34cec0
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")  # recognisable even if the schema is lost
@@ -85,7 +85,12 @@ _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")  # recognisable even if the 
 
 def _with_plain_text(cells: "pyarrow.Array") -> "pyarrow.Array":
     """Arrow has few functions for the kind of text that polars writes."""
-    return cells.cast("large_string") if str(cells.type) == "string_view" else cells
+    if str(cells.type) != "string_view":
+        return cells
+    try:
+        return cells.cast("large_string")
+    except NotImplementedError:  # before Arrow 18
+        return sys.modules["pyarrow"].array(cells.to_pylist(), type="large_string")
 
 
 def _arrow_column(cells: "pyarrow.ChunkedArray") -> Column:
@@ -97,7 +102,9 @@ def _arrow_column(cells: "pyarrow.ChunkedArray") -> Column:
         cells = arrow.chunked_array(
             [_with_plain_text(chunk.dictionary).take(chunk.indices) for chunk in cells.chunks]
         )
-    return FrameColumn(nw.from_native(_with_plain_text(cells), series_only=True), tuple(categories))
+    elif cells.num_chunks:
+        cells = arrow.chunked_array([_with_plain_text(chunk) for chunk in cells.chunks])
+    return FrameColumn(nw.from_native(cells, series_only=True), tuple(categories))
 
 
 def _without_index(names: list[str], stored_index: list[object]) -> tuple[list[Name], list[Name]]:

@@ -16,7 +16,7 @@ from .moments import Floats, GammaTerms
 from .saddle import Tangent, saddle, tangent
 from .stirling import Numbers
 from .transform import Transform
-from .transform import binet_change as binet_change  # importable from here too
+from .transform import binet_change as binet_change  # released under this path
 from .transform import log1p as log1p
 
 # %% ../../nbs/theory/inversion.ipynb #15a24917
@@ -51,6 +51,7 @@ def _log_phi_on_path(phi: Transform, t: Floats, steps: Numbers) -> tuple[Floats,
     """log Phi at each t, and its changes over that t's row of steps."""
     gap = (t - phi.t1)[:, None]
     if t.max() < _STEP_BACK_LIMIT * phi.t1:
+        # One more step, back to t1 where log Phi is 0, gives the value at t in the same call.
         changes = phi.change(t, np.concatenate([steps, -gap], axis=1))
         return -changes[:, -1].real, changes[:, :-1]
     forward = phi.change(np.full_like(t, phi.t1), np.concatenate([np.zeros_like(gap), gap], axis=1))
@@ -77,7 +78,12 @@ _MAX_NODES = 5000  # about six halvings: by then the error is rounding, which no
 
 
 def _integrate(phi: Transform, m: Floats, t: Floats, width: Floats) -> Floats:
-    """The logarithms of the smaller tail and of the density, by the path through t."""
+    """The logarithms of the smaller tail and of the density, by the path through t.
+
+    The tail is 1 / (2 pi i) times the integral of exp((z - 1) m / 2) Phi(z) / (z - 1), up to its
+    sign, and the density has 2 in place of z - 1. Here z - 1 = gap + d, and d runs along the
+    path. The integrand is summed relative to its value at d = 0, by the trapezoid rule.
+    """
     gap = t - phi.t1
     scale = np.minimum(np.minimum(t, abs(gap)), _SCALE_WIDTHS * width)
     reach = _first_reach(m, scale)

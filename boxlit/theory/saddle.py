@@ -31,8 +31,11 @@ def tangent(phi: Transform, t: Reals) -> Tangent:
     return Tangent(mean=here, steepness=(here - nudged) / (_NUDGE * t))
 
 # %% ../../nbs/theory/saddle.ipynb #8dbc9e6d
-def _upper_root(m: Reals, t1: float, guess: Reals, fitted: Tangent) -> tuple[Reals, Reals]:
-    """The saddle in (0, t1) if the tilted mean were A + c / t, and the steepness there."""
+def _upper_saddle(m: Reals, t1: float, guess: Reals, fitted: Tangent) -> tuple[Reals, Reals]:
+    """The saddle in (0, t1) if the tilted mean were A + c / t, and the steepness there.
+
+    With g = (m - A) t1, the ratio r = t / t1 solves g r^2 - (g + c + 2) r + c = 0.
+    """
     c = fitted.steepness * guess * guess
     g = (m - fitted.mean + c / guess) * t1
     discriminant = (g - c + 2) ** 2 + 8 * c
@@ -40,8 +43,11 @@ def _upper_root(m: Reals, t1: float, guess: Reals, fitted: Tangent) -> tuple[Rea
     return t, c / (t * t)
 
 # %% ../../nbs/theory/saddle.ipynb #5137eb3c
-def _lower_root(m: Reals, t1: float, guess: Reals, fitted: Tangent) -> tuple[Reals, Reals]:
-    """The saddle beyond t1 if the tilted mean were c / (t + e), and the steepness there."""
+def _lower_saddle(m: Reals, t1: float, guess: Reals, fitted: Tangent) -> tuple[Reals, Reals]:
+    """The saddle beyond t1 if the tilted mean were c / (t + e), and the steepness there.
+
+    With g = c - m (t1 + e), the distance y = m (t - t1) solves y^2 - (g + 2) y = 2 (c - g).
+    """
     c = fitted.mean * fitted.mean / fitted.steepness
     e = fitted.mean / fitted.steepness - guess
     g = c - m * (t1 + e)
@@ -58,13 +64,16 @@ _MAX_ROUNDS = 50  # only a guard against looping: a few are enough
 def saddle(
     phi: Transform, points: Floats, upper: bool, start: tuple[Reals, Reals]
 ) -> tuple[Floats, Floats]:
-    """The saddle point t of one tail at each point, and its width. `start` is the tangent at t1."""
-    root = _upper_root if upper else _lower_root
+    """The saddle point t of one tail at each point, and its width. `start` is the tangent at t1.
+
+    It solves tilted_mean(t) + 2 / (t - t1) = m, by fitting a hyperbola to the tilted mean.
+    """
+    improve = _upper_saddle if upper else _lower_saddle
     m = points[0] if points.size == 1 else points  # arithmetic on a scalar is much quicker
     guess: Reals = phi.t1
     fitted = Tangent(*start)
     for _ in range(_MAX_ROUNDS):
-        t, steepness = root(m, phi.t1, guess, fitted)
+        t, steepness = improve(m, phi.t1, guess, fitted)
         width = (steepness / 2 + (t - phi.t1) ** -2) ** -0.5
         is_close = (np.abs(t - guess) < _CLOSE_WIDTHS * width) & (t < _MAX_GROWTH * guess)
         if is_close.all():

@@ -116,12 +116,17 @@ _TERMS_AT_ONCE = 512  # bounds the memory: each term has a value for every step 
 
 
 class Transform(NamedTuple):
-    """Phi as a function of t, the distance from its first pole."""
+    """Phi(z) = E[exp(-(z - 1) M / 2)], as a function of t, the distance from its first pole.
+
+    Each term (x, xi, w) has a gamma function of a = u + xi, where u = x z. Up to a constant,
+    log Phi = -(df / 2) log z + sum(w R), with R = (a - 1/2) log(a / u) - xi + J(a), where J is
+    Binet's function. "The transform, without cancellation" derives each step.
+    """
 
     df: float
     w: Floats
     x: Floats
-    xi: Floats
+    xi: Floats  # the terms' own, unless the origin of z has been moved to the pole
     a0: Floats  # a at t = 0
     least: Floats  # the lesser of a and u at t = 0
     z0: float  # z at t = 0

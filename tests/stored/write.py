@@ -2,7 +2,8 @@
 
     python tests/stored/write.py NAME
 
-Run it once with each release whose pickles differ from the last. The files are never rewritten.
+Run it once with each release whose pickles differ from the last, under the oldest NumPy that we
+support, which cannot read the arrays of newer ones. The files are never rewritten.
 """
 
 import json
