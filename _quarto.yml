@@ -93,6 +93,7 @@ website:
           - nbs/data/published.ipynb
           - nbs/data/needs.ipynb
           - nbs/data/summarising.ipynb
+          - nbs/data/from_chunks.ipynb
           - nbs/data/reading.ipynb
           - nbs/data/scatter.ipynb
           - nbs/data/contrasts.ipynb

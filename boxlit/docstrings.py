@@ -30,7 +30,7 @@ _SHARED = {
     "long_form": """subject, within : name or list of names, optional
     For data in long form, with one row for each measurement: the columns that say whose it
     is, and at which level. Each level becomes a variable, in the order of its categories or
-    else sorted. A subject with a missing measurement is dropped, and counts as one row.""",
+    else sorted, with "t2" before "t10". A subject with a missing measurement is dropped, and counts as one row.""",
     "method": """method : {"exact", "chi2", "F", "second_order", "series"}
     The exact p-value for normal data, or one of the classical approximations to it.""",
     "method_with_rao": """method : {"exact", "chi2", "F", "second_order", "series", "rao"}

@@ -81,6 +81,7 @@ parts:
       - file: data/published
       - file: data/needs
       - file: data/summarising
+      - file: data/from_chunks
       - file: data/reading
       - file: data/scatter
       - file: data/contrasts

@@ -61,14 +61,14 @@ def test_an_identifier_in_any_container(iris, hold):
     [
         *(
             (name, rng.integers(40, size=150))
-            for name in ["ID", "subject", "patient_id", "plantID"]
+            for name in ["ID", "subject", "patient_id", "plantID", "SEQN", "userid", "id_plant"]
         ),
         *((name, rng.choice(10**6, 150, replace=False)) for name in ["Case No.", "index", ""]),
         ("x", np.arange(150.0) + 1001),
         ("x", np.arange(150) % 50),
         ("x", np.arange(1500, 0, -10)),
         ("x", rng.permutation(150)),
-        ("x", np.sort(rng.choice(180, 150, replace=False))),
+        ("x", np.sort(rng.choice(900, 150, replace=False))),
         ("x", [np.nan, *range(149)]),
     ],
 )
@@ -91,6 +91,7 @@ def test_an_index_saved_in_a_csv_and_a_plain_array(iris):
         ("age", np.sort(rng.integers(18, 80, size=150))),
         ("income", np.sort(rng.choice(90_000, 150, replace=False))),
         *((name, rng.poisson(30, size=150)) for name in ["lipid", "grid", "mass_index", "index"]),
+        ("patient", rng.integers(1, 6, size=150)),
         ("case", rng.integers(2, size=150)),
         ("subject", rng.normal(size=150)),
     ],
@@ -144,7 +145,11 @@ def test_a_refusal_names_the_stray_spelling_that_caused_it(name, iris):
         (["AaBb", "aabb", "AABB"], [140, 5, 5], False),
         (["A/A", "A/a", "a/a"], [50, 50, 50], False),
         (["A", "a", "B"], [50, 40, 60], False),
+        (["Rh/Rh", "Rh/rh", "rh/rh"], [100, 45, 5], False),
+        (["AB", "Ab", "ab"], [50, 50, 50], False),
         (["F", "f", "M"], [70, 2, 78], True),
+        (["I", "II", "ii"], [75, 74, 1], True),
+        (["No", "no", "Yes"], [40, 40, 70], True),
         (["Control", "control", "treated"], [40, 40, 70], True),
     ],
 )
@@ -182,6 +187,8 @@ def test_a_matrix_given_as_data(iris):
         lambda: boxlit.independence(r),
         lambda: boxlit.sphericity(r.to_numpy()),
         lambda: boxlit.compound_symmetry(r.where(np.tri(4, dtype=bool))),
+        lambda: boxlit.independence(pd.read_csv(io.StringIO(r.to_csv()))),
+        lambda: boxlit.box_m(s, groups="species"),
         lambda: boxlit.box_m(s.loc["setosa"], s.loc["virginica"]),
     ):
         with pytest.raises(ValueError, match="from_statistics"):
@@ -210,3 +217,31 @@ def test_within_is_checked_against_the_columns_by_every_test(name, iris):
     assert_same(run(name, iris, within={"part": 4}), run(name, iris))
     with pytest.raises(ValueError, match="give subject="):
         run(name, iris, within="part")
+
+
+def test_row_numbers_spread_over_small_chunks(iris):
+    table = iris.sample(frac=1, random_state=0).reset_index(names="n")
+    for chunks in (
+        dd.from_pandas(table, npartitions=25),
+        (table[i : i + 5] for i in range(0, 150, 5)),
+    ):
+        with pytest.warns(RuntimeWarning, match="'n' looks like"):
+            boxlit.manova(chunks, groups="species")
+
+
+@pytest.mark.parametrize("one", [1, 1.0])
+def test_a_number_and_its_text_in_any_grouping_column(iris, one):
+    with pytest.raises(ValueError, match="both as a number and as text"):
+        boxlit.manova(iris.assign(s=["1"] * 6 + [one, 2] * 72), groups=["species", "s"])
+
+
+def test_a_tuple_with_a_blank_part_is_a_label(iris):
+    labels = [("control", None)] * 50 + [("drug", 1)] * 50 + [("drug", 2)] * 50
+    assert_same(boxlit.manova(iris[COLUMNS], groups=labels), run("manova", iris))
+
+
+@holders
+def test_a_group_with_no_complete_row_is_named_in_the_report(iris, hold):
+    iris.loc[[0, *range(100, 150)], "petal_width"] = np.nan
+    text = " ".join(repr(boxlit.box_m(hold(iris), groups="species")).split())
+    assert "51 dropped as incomplete, among them all of virginica " in text

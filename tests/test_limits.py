@@ -11,12 +11,17 @@ import pytest
 from cases import assert_same
 
 import boxlit
-from boxlit.data import summarising
+from boxlit.data import from_chunks, summarising
 
 rng = np.random.default_rng(0)
 SPARSE = {"s": np.arange(300_000) // 3, "t": np.arange(300_000) % 5000, "y": rng.random(300_000)}
 WIDE, SHORT_STACK = rng.normal(size=(2000, 300)), rng.normal(size=(50, 10, 2000))
 MEASURED = rng.normal(size=2000)
+
+
+def chunks(table, rows):
+    return (table[start : start + rows] for start in range(0, len(table), rows))
+
 
 HOPELESS = {
     **{
@@ -34,9 +39,15 @@ HOPELESS = {
         for test in (boxlit.sphericity, boxlit.independence, boxlit.repeated_sphericity)
     },
     "identifiers as groups": (lambda: boxlit.manova(WIDE, groups=np.arange(2000)), "identifiers"),
-    "a chunk": (
-        lambda: boxlit.box_m(iter([pd.DataFrame(WIDE).assign(g=MEASURED)]), groups="g"),
+    "chunks": (
+        lambda: boxlit.box_m(
+            chunks(pd.DataFrame(WIDE).assign(g=MEASURED.round(3)), 500), groups="g"
+        ),
         "column of measurements",
+    ),
+    "short chunks": (
+        lambda: boxlit.sphericity(chunks(WIDE.reshape(150, 4000), 10)),
+        "150 complete",
     ),
     "many short arguments": (lambda: boxlit.box_m(*WIDE.reshape(1000, 2, 300)), "970 more"),
     "a summary of short tables": (
@@ -130,3 +141,13 @@ def test_many_constraints_take_few_decompositions(monkeypatch):
     result = boxlit.linear_hypothesis(y, design=np.eye(300)[labels], contrast=redundant)
     assert len(calls) <= 3
     assert_same(result, boxlit.manova(y, groups=labels))
+
+
+@pytest.mark.parametrize("most_waiting", [from_chunks.MOST_WAITING_NUMBERS, 60_000])
+def test_chunks_with_one_row_of_each_group_wait_and_are_then_summarised(most_waiting, monkeypatch):
+    monkeypatch.setattr(from_chunks, "MOST_WAITING_NUMBERS", most_waiting)
+    table = pd.DataFrame(rng.normal(size=(1500, 70))).assign(g=np.tile(np.arange(500) + 0.5, 3))
+    table.iloc[3, 3] = np.nan
+    result = boxlit.manova(chunks(table, 500), groups="g", covariates=0)
+    assert_same(result, boxlit.manova(table, groups="g", covariates=0))
+    assert result.n_dropped == 1

@@ -114,9 +114,28 @@ def test_numbering_that_starts_again_in_each_group(name, long):
             "no subject is measured at all 4 levels of 'part': the most is 3",
         ),
         (lambda t: np.zeros((2, 6, 3)), {"subject": 0, "within": 1}, "not a stack"),
+        (lambda t: t.assign(cm=np.nan), {}, "'cm' is empty"),
+        (lambda t: t.assign(flower=[str(t.flower[0]), *t.flower[1:]]), {}, "number and as text"),
         (lambda t: iter([t]), {}, "whole table"),
     ],
 )
 def test_refusals(long, change, options, reason):
     with pytest.raises(ValueError, match=reason):
         in_long_form("sphericity", change(long) if change else long, **options)
+
+
+def test_numbered_levels_are_in_order_and_other_text_is_doubted_where_order_matters(iris, long):
+    numbered = long.assign(
+        part=long.part.cat.rename_categories(["t1", "t2", "t9", "t10"]).astype(str)
+    )
+    words = long.astype({"part": str})
+    for name in ("independence", "block_symmetry", "equal_populations", "given_covariance"):
+        assert_same(in_long_form(name, numbered), run(name, iris))
+        with pytest.warns(RuntimeWarning, match="in the order 'petal_length', 'petal_width'"):
+            in_long_form(name, words)
+    assert in_long_form("given_covariance", words, sigma=iris[COLUMNS].cov()).nobs == 150
+
+
+def test_roles_given_as_series(iris, long):
+    result = in_long_form("box_m", long, subject=long.flower, within=long.part)
+    assert_same(result, run("box_m", iris))

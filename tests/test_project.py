@@ -20,7 +20,7 @@ ROOT = Path(__file__).parent.parent
 NBS = ROOT / "nbs"
 NOTEBOOKS = sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 PACKAGE = ROOT / "boxlit"
-SHARED = {"messages", "docstrings"}  # every layer may import these, and they import none
+SHARED = ("messages", "docstrings")  # every layer may import these, and they import none
 MAY_IMPORT = {
     "theory": set(),
     "tables": set(),

@@ -5,11 +5,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from cases import assert_same
 from numpy.testing import assert_allclose
 
-from boxlit import repeated_sphericity, summarize
+from boxlit import Summary, repeated_sphericity, summarize
 
 WIDE = np.random.default_rng(0).normal(size=(16, 12)) * np.linspace(1, 3, 12)
 ARMS, WITHIN = np.repeat(["drug", "placebo"], 8), {"phase": 3, "hour": 4}
@@ -168,9 +169,16 @@ def test_data_centred_within_another_factor(effect):
 def test_a_header_of_two_levels_gives_the_factors_in_any_order():
     columns = pd.MultiIndex.from_product([list("ABC"), range(4)], names=list(WITHIN))
     frame = pd.DataFrame(WIDE, columns=columns).sample(frac=1, axis=1, random_state=0)
+    published = Summary.from_statistics(16, covariances=frame.cov())
     for effect in ("phase", "hour", "hour:phase"):
         expected = repeated_sphericity(WIDE, within=WITHIN, effect=effect)
-        for data in (frame, summarize(frame), iter([frame[:5], frame[5:]])):
+        for data in (
+            frame,
+            summarize(frame),
+            iter([frame[:5], frame[5:]]),
+            pa.table(frame),
+            published,
+        ):
             assert_same(repeated_sphericity(data, effect=effect), expected)
     with pytest.warns(RuntimeWarning, match="factors 'phase', 'hour'.*effect='phase'"):
         assert_same(repeated_sphericity(frame), repeated_sphericity(WIDE))

@@ -71,6 +71,11 @@ class Partition(NamedTuple):
     sizes: list[int] | None = None
     names: list[Name] | None = None
 
+    @property
+    def is_by_position(self) -> bool:
+        """Whether the order of the columns decides which block each is in."""
+        return self.names is None and self.sizes is not None and len(self.sizes) > 1
+
     def sizes_for(self, p: int, *, default: list[int]) -> list[int]:
         """The sizes, which must add up to the p variables."""
         if self.sizes is None:

@@ -106,7 +106,12 @@ def equal_populations(
     (698.4, 28.0)
     """
     roles = Roles(
-        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        order_matters=checked_count("given", given, least=0) > 0,
     )
     summary = read(data, roles, Needs(groups=2, rows=rows_in_each_group))
     p = len(summary.variables)

@@ -28,7 +28,7 @@ from boxlit.tables.aliases import (
     NanPolicy,
     WithinFactors,
 )
-from ..tables.figures import Figures, matrix_by_name
+from ..tables.figures import Figures, column_labels, matrix_by_name
 from ..tables.roles import Roles
 from ..theory.distribution import BoxDistribution, Method, known_distribution
 from ..theory.moments import determinant_terms, gamma_terms
@@ -82,7 +82,12 @@ def given_covariance(
     0.0101
     """
     roles = Roles(
-        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        order_matters=column_labels(sigma) is None,
     )
     summary = read(data, roles, Needs())
     target = _root_of(sigma, summary.variables)

@@ -104,6 +104,7 @@ def independence(
         nan_policy=nan_policy,
         covariates=covariates,
         block_names=partition.names,
+        order_matters=partition.is_by_position,
     )
     summary = read(data, roles, Needs(variables=2))
     p = len(summary.variables)

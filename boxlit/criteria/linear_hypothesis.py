@@ -19,9 +19,7 @@ from ..data.reading import read
 from boxlit.data.roots import (
     TINY,
     diagonal_sizes,
-    is_singular,
     lengths,
-    root_of_sum,
     transposed,
     triangular,
     whiten,
@@ -198,18 +196,23 @@ def _constraints(contrast: Figures, design: Sequence[Name]) -> Floats:
         )
     free_of_units = matrix / np.maximum(lengths(matrix), TINY)
     directions = free_of_units.T / np.maximum(lengths(free_of_units.T), TINY)
+    if len(matrix) <= len(design) and diagonal_sizes(triangular(directions)).min() > _REDUNDANT:
+        return matrix
     # Pivoting takes the constraints in order of what each adds to those before it.
     root, order = qr(directions, mode="r", pivoting=True)
     rank = np.count_nonzero(diagonal_sizes(root) > _REDUNDANT)
     return matrix[sorted(order[:rank])]
 
 
-def _warn_if_no_intercept(summary: Summary) -> None:
-    """The design spans a constant exactly when its columns, less their means, are dependent."""
+_UNFITTED_CONSTANT = 1e-6  # the share of a column of ones that rounding might leave unexplained
+
+
+def _warn_if_no_intercept(summary: Summary, design_root: Floats) -> None:
+    """The design has an intercept exactly when it can fit a column of ones."""
     c = summary.covariates
-    about_the_mean = np.concatenate([root_of_sum(summary.roots), between(summary)], axis=-2)
-    noise = lengths(summary.noise)[..., :c]
-    if not is_singular(triangular(about_the_mean[..., :c]), noise).any():
+    totals = (summary.sizes[..., None] * summary.means[..., :c]).sum(axis=-2, keepdims=True)
+    explained = (whiten(totals, design_root) ** 2).sum(axis=(-2, -1))
+    if (explained < (1 - _UNFITTED_CONSTANT) * summary.sizes.sum(axis=-1)).all():
         caution(
             f"The design {listing(summary.columns[:c])} has no intercept, so the regression is "
             "forced through the origin. Unless that is meant, add a column of ones to design=."
@@ -273,8 +276,8 @@ def linear_hypothesis(
     c = summary.covariates
     constraints = _constraints(contrast, design=summary.columns[:c])
     error = pooled(summary, fit_means=False)
-    _warn_if_no_intercept(summary)
     r_xx, r_xy = error.full_root[..., :c, :c], error.full_root[..., :c, c:]
+    _warn_if_no_intercept(summary, design_root=r_xx)
     basis, _ = np.linalg.qr(transposed(whiten(constraints, r_xx)))
     return _wilks_test(
         summary,

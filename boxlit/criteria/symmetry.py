@@ -138,7 +138,8 @@ def _symmetry_test(
 ) -> Result:
     partition = partition_of(blocks)
     means = checked_flag("means", means)
-    summary = read(data, replace(roles, block_names=partition.names), Needs(variables=2))
+    roles = replace(roles, block_names=partition.names, order_matters=partition.is_by_position)
+    summary = read(data, roles, Needs(variables=2))
     p = len(summary.variables)
     sizes = partition.sizes_for(p, default=[p])
     zero_means = len(summary.labels) if means else 0

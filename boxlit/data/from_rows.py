@@ -17,6 +17,7 @@ from .roots import SAFE_HIGH, SAFE_LOW, transposed, triangular
 from boxlit.data.summary import (
     GroupStatistics,
     Summary,
+    lost_groups,
     split_mean,
     total_blanks,
 )
@@ -214,5 +215,6 @@ def summary_of_blocks(blocks: Sequence[Block], sample: Sample, stack: tuple[int,
         orders=orders,
         header=sample.header,
         blanks=total_blanks([found.counts for found in blanks]) if blanks else (),
+        emptied=lost_groups((label for found in blanks for label in found.labels), labels),
         **statistics._asdict(),
     )

@@ -18,6 +18,7 @@ from boxlit.tables.figures import (
     as_matrix,
     column_labels,
     finite_floats,
+    header_of,
     matrix_by_name,
     parts_of,
     vector_by_name,
@@ -34,6 +35,7 @@ class Published:
 
     labels: tuple[Label, ...]
     columns: tuple[Name, ...]
+    header: tuple[Name, ...]
     sizes: Ints
     covariances: Floats
     means: Floats  # NaN if they were not given
@@ -94,6 +96,7 @@ def arrange(
     return Published(
         labels=groups,
         columns=names,
+        header=header_of(matrices[0]),
         sizes=group_sizes,
         covariances=np.array([matrix_by_name("covariances", s, names) for s in matrices]),
         means=group_means,

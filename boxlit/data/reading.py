@@ -12,8 +12,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .from_chunks import read_chunks
 from .needs import Counts, Needs
-from .summarising import Reading, read_chunks, summary_of_samples
+from .summarising import Reading, summary_of_samples
 from .summary import Summary, select_columns
 from ..docstrings import with_shared_parameters
 from ..messages import caution, counted, explained
@@ -31,9 +32,10 @@ from ..tables.blocks import blocks_of
 from ..tables.chunks import in_chunks
 from ..tables.doubts import matrix_doubts, spelling_doubts
 from ..tables.effects import declared_levels
+from ..tables.labels import refuse_mixed_types
 from ..tables.roles import Roles, Sample
 from ..tables.samples import samples_of
-from ..tables.table import as_names, positions, repeated
+from ..tables.table import as_names, positions
 
 # %% ../../nbs/data/reading.ipynb #516a2d51
 def read(data: Sequence[Data], roles: Roles, needs: Needs) -> Summary:
@@ -46,7 +48,7 @@ def _reading_of(data: Sequence[Data], roles: Roles, needs: Needs | None) -> Read
     if len(data) == 1 and isinstance(data[0], Summary):
         return Reading(_with_roles(data[0], roles))
     if len(data) == 1 and in_chunks(data[0]):
-        return read_chunks(data[0], roles)
+        return read_chunks(data[0], roles, needs)
     if not _in_memory(data):
         raise ValueError("a summary or chunks must be the only data: join summaries with merge")
     return _read_samples(samples_of(data, roles), roles, needs)
@@ -113,11 +115,7 @@ def _refuse_unclear_groups(summary: Summary, n_arguments: int) -> None:
         raise ValueError(
             f"group {empty} has 0 complete rows. Leave it out, or check how it was chosen."
         )
-    if twice := repeated([str(label) for label in summary.labels]):
-        raise ValueError(
-            f"the label {twice[0]} occurs both as a number and as text. "
-            "Read the labels as one type."
-        )
+    refuse_mixed_types(summary.labels)
 
 
 def _refuse_several_variables(summary: Summary, roles: Roles) -> None:

@@ -120,12 +120,24 @@ def _is_far_from_singular(scaled: Floats) -> bool:
     return least_pivot > 1 and least_pivot * (least_pivot / largest) ** (p - 1) > 1
 
 
+_LARGE_ORDER = 50  # from here on, an inverse is several times quicker than the singular values
+
+
+def _inverse_is_small(scaled: Floats) -> bool:
+    """A closer bound: no singular value is less than one over the length of the inverse."""
+    if diagonal_sizes(scaled).min() <= 1:
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool((np.linalg.norm(np.linalg.inv(scaled), axis=(-2, -1)) < 1).all())
+
+
 def is_singular(root: Floats, noise: Floats) -> Bools:
     """Whether each matrix could be singular, given the rounding of its data."""
     scaled = in_noise_units(root, noise)
     if root.shape[-1] == 1:
         return np.asarray(abs(scaled[..., 0, 0]) < 1)
-    if _is_far_from_singular(scaled):
+    is_large = root.shape[-1] >= _LARGE_ORDER
+    if _is_far_from_singular(scaled) or (is_large and _inverse_is_small(scaled)):
         return np.zeros(scaled.shape[:-2], dtype=bool)
     return np.asarray(np.linalg.svd(scaled, compute_uv=False)[..., -1] < 1)
 

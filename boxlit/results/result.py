@@ -192,8 +192,11 @@ class Result(Report):
             return format_pvalue(float(self.null.logsf(self.statistic, method=method)))
 
         criterion = f"{self.criterion:.4g}" if self.criterion else "less than 1e-308"
+        rows = rows_text(self.group_sizes, self.n_dropped)
+        if emptied := self.workings.summary.emptied:
+            rows += f", among them all of {names_text(emptied)}"
         lines = [
-            Line("Rows", rows_text(self.group_sizes, self.n_dropped)),
+            Line("Rows", rows),
             Line("Criterion", f"{self.workings.symbol} = {criterion}"),
             Line("Statistic", f"M = {self.statistic:.6g}"),
             Line(f"p-value ({self.method})", format_pvalue(float(self.log_pvalue))),

@@ -29,6 +29,7 @@ class Blanks(NamedTuple):
 
     complete: Bools  # which rows have none, in each member of a stack
     counts: dict[str, int]  # how many there are, by where they are
+    labels: list[Label]  # all that occur, so that a group with no complete row is not lost sight of
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -125,6 +126,7 @@ def _find_blanks(sample: Sample, columns: list[Array], labels: Labels | None) ->
         return None
     return Blanks(
         complete=reduce(np.logical_and, filled.values()),
+        labels=[] if labels is None else labels.values,
         counts={where: int((~cells).sum()) for where, cells in filled.items()},
     )
 
@@ -136,6 +138,8 @@ def _block(sample: Sample, label: Label, nan_policy: NanPolicy) -> Block:
         labels = crossed([column.labels() for column in sample.grouping])
         refuse_too_many_groups(len(labels.values), len(columns))
     values = _side_by_side(columns)
+    if labels is not None:
+        values = np.ascontiguousarray(values)  # or picking each group's rows would copy them all
     all_labelled = labels is None or labels.codes.min(initial=0) != BLANK
     blanks = (
         None if all_labelled and surely_finite(values) else _find_blanks(sample, columns, labels)

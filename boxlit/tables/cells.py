@@ -90,7 +90,7 @@ def _refuse_other_things(array: Array, name: Name) -> None:
     culprit = next((cell for cell in suspects if not _reads_as_number(cell)), first)
     raise ValueError(
         f"column {name!r} holds {str(culprit)[:40]!r}, which is not a number. Convert the column "
-        "to numbers, name it in groups=, or leave it out by naming the ones you want in columns=."
+        "to numbers, or leave it out by naming the ones you want in columns=."
     )
 
 

@@ -6,8 +6,10 @@
 __all__ = ['Effect', 'declared_levels', 'choose_effect']
 
 # %% ../../nbs/tables/effects.ipynb #4ed19589
+import ast
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from numbers import Real
@@ -15,6 +17,7 @@ from numbers import Real
 from ..messages import listing
 from .aliases import Label, Name, WithinFactors
 from .roles import Roles
+from .table import is_name
 
 # %% ../../nbs/tables/effects.ipynb #4f8002a8
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +35,18 @@ class Effect:
         return math.prod(self.levels[factor] - 1 for factor in self.tested)
 
 
+def _parts_of(name: Name) -> tuple[Label, ...]:
+    """The levels that a name spells out. In a Parquet file, a tuple is stored as its text."""
+    if isinstance(name, str) and name.startswith("("):
+        with suppress(ValueError, SyntaxError):
+            name = ast.literal_eval(name)
+    return name if isinstance(name, tuple) and is_name(name) else ()
+
+
 def _levels_in_names(variables: Sequence[Name]) -> list[list[Label]]:
     """If the variables' names are tuples of one length, the distinct values in each place."""
-    names = [name for name in variables if isinstance(name, tuple)]
-    if len(names) < len(variables) or len({len(name) for name in names}) > 1:
+    names = [_parts_of(name) for name in variables]
+    if len({len(name) for name in names}) > 1:
         return []
     return [list(dict.fromkeys(parts)) for parts in zip(*names, strict=True)]
 
@@ -50,7 +61,8 @@ def _refuse_other_order(
     named = [str(name) for name in header if str(name) in levels]
     same_factors = len(named) != len(levels) or named == list(levels)
     same_counts = counts == list(levels.values())
-    if not (same_factors and same_counts and list(product(*spelled)) == list(variables)):
+    same_cells = list(product(*spelled)) == [_parts_of(name) for name in variables]
+    if not (same_factors and same_counts and same_cells):
         raise ValueError(
             "within= must list the factors in the order of the columns' levels, "
             f"{listing(variables, most=4)}, with the last varying fastest."
@@ -83,6 +95,7 @@ def _header_factors(
 ) -> tuple[dict[str, int], Sequence[int]]:
     """The factors' numbers of levels and each variable's cell, as far as the header shows them."""
     spelled = _levels_in_names(variables)
+    header = header or [None] * len(spelled)
     is_crossed = len(spelled) == len(header) > 1 and math.prod(map(len, spelled)) == len(variables)
     names = [str(place if name is None else name) for place, name in enumerate(header)]
     if not is_crossed or len(set(names)) < len(names):
@@ -90,7 +103,7 @@ def _header_factors(
         return {only_factor: len(variables)}, range(len(variables))
     cells: dict[Name, int] = {cell: place for place, cell in enumerate(product(*spelled))}
     levels = dict(zip(names, map(len, spelled), strict=True))
-    return levels, [cells[name] for name in variables]
+    return levels, [cells[_parts_of(name)] for name in variables]
 
 
 def _tested_factors(effect: str | Sequence[str] | None, levels: dict[str, int]) -> tuple[str, ...]:

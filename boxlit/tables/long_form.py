@@ -17,7 +17,15 @@ from ..messages import counted, explained, listing
 from .aliases import Array, Bools, Ints, Name
 from .cells import filled_cells
 from .doubts import spelling_doubts
-from .labels import BLANK, Labels, crossed, in_order, recode, tidy
+from boxlit.tables.labels import (
+    BLANK,
+    Labels,
+    crossed,
+    levels_in_order,
+    recode,
+    refuse_mixed_types,
+    tidy,
+)
 from .roles import MAX_VARIABLES, Roles, Sample, role_columns
 from boxlit.tables.table import (
     ArrayColumn,
@@ -78,7 +86,7 @@ def _cells_of(factors: dict[Name, Labels]) -> Labels:
     codes: Ints = np.zeros((), dtype=np.intp)
     levels = []
     for factor in factors.values():
-        ordered = in_order(factor.values, factor.orders)
+        ordered, _ = levels_in_order(factor)
         ranks = recode(factor.codes, positions(factor.values, ordered))
         codes = np.where((codes == BLANK) | (ranks == BLANK), BLANK, codes * len(ordered) + ranks)
         levels.append(ordered)
@@ -237,30 +245,40 @@ def _only_cells(cells: Labels, wanted: list[Name]) -> Labels:
 
 
 def _layout_of(table: Table, roles: Roles) -> Layout:
-    subject_names, factor_names = as_names(roles.subject), as_names(roles.within)
-    if isinstance(roles.within, Mapping) or not factor_names or not subject_names:
+    if isinstance(roles.within, Mapping) or roles.within is None:
         raise ValueError("with subject=, within= names the column or columns that hold the levels")
     if table.is_stack:
         raise ValueError("long form takes one table, not a stack")
-    subject_columns = table.columns(subject_names).values()
-    factors = {name: column.labels() for name, column in table.columns(factor_names).items()}
+    subject_columns = role_columns(roles.subject, "subject", table)
+    factor_columns = role_columns(roles.within, "within", table)
+    if not subject_columns or not factor_columns:
+        raise ValueError("long form needs one column or more in each of subject= and within=")
+    factors = {name: column.labels() for name, column in factor_columns.items()}
     cells = _cells_of(factors)
     layout = Layout(
-        subject_names=subject_names,
-        subjects=crossed([column.labels() for column in subject_columns]),
+        subject_names=list(subject_columns),
+        subjects=crossed([column.labels() for column in subject_columns.values()]),
         factors=factors,
         cells=cells,
     )
     if not layout.placed.any():
         raise ValueError("there are no rows with both a subject and a level")
     _refuse_lone_rows(layout)
+    for labels in (layout.subjects, *factors.values()):
+        refuse_mixed_types(labels.values)
     return layout
 
 
-def _label_doubts(layout: Layout) -> list[str]:
+def _label_doubts(layout: Layout, order_matters: bool) -> list[str]:
     doubts = spelling_doubts(layout.subjects.values, layout.subjects.counts, "subject")
-    for factor in layout.factors.values():
+    for name, factor in layout.factors.items():
         doubts += spelling_doubts(factor.values, factor.counts, "level")
+        levels, is_a_guess = levels_in_order(factor)
+        if order_matters and is_a_guess:
+            doubts.append(
+                f"This call goes by the position of the variables, and the levels of {name!r} are "
+                f"taken in the order {listing(levels)}. Make the column categorical to set the order."
+            )
     return doubts
 
 
@@ -296,6 +314,8 @@ def _widen(table: Table, roles: Roles, layout: Layout) -> Sample:
         layout = replace(layout, cells=_only_cells(layout.cells, roles.block_names))
     refuse_repeated_roles([*covariates, *layout.cells.values])
     values = _floats_of(measure, measure_name)
+    if np.isnan(values).all():
+        raise ValueError(f"column {measure_name!r} is empty, so there are no rows to test.")
     variables = _wide_columns(layout, values, need_complete=not roles.one_variable)
     regressors = [_covariate_of_each_subject(layout, c, name) for name, c in covariates.items()]
     return Sample(
@@ -313,7 +333,7 @@ def _widen(table: Table, roles: Roles, layout: Layout) -> Sample:
 def long_sample(table: Table, roles: Roles) -> Sample:
     """The sample, with one row for each subject, of a table with one row for each measurement."""
     layout = _layout_of(table, roles)
-    doubts = _label_doubts(layout)
+    doubts = _label_doubts(layout, roles.order_matters)
     try:
         sample = _widen(table, roles, layout)
     except ValueError as refusal:

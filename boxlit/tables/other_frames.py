@@ -9,6 +9,7 @@ __all__ = ['FrameColumn', 'table_of_other_frame']
 import re
 import sys
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import narwhals.stable.v2 as nw
@@ -98,7 +99,8 @@ def _arrow_column(cells: "pyarrow.ChunkedArray") -> Column:
     categories: list[Name] = []
     if arrow.types.is_dictionary(cells.type) and cells.num_chunks:
         # Decoded here, because the nulls of a dictionary do not survive to_numpy.
-        categories = [value for chunk in cells.chunks for value in chunk.dictionary.to_pylist()]
+        distinct = (next(run) for _, run in groupby(chunk.dictionary for chunk in cells.chunks))
+        categories = list(dict.fromkeys(value for part in distinct for value in part.to_pylist()))
         cells = arrow.chunked_array(
             [_with_plain_text(chunk.dictionary).take(chunk.indices) for chunk in cells.chunks]
         )
@@ -116,11 +118,13 @@ def _without_index(names: list[str], stored_index: list[object]) -> tuple[list[N
 def _table_of_arrow(table: "pyarrow.Table") -> Table:
     written_by_pandas = table.schema.pandas_metadata or {}
     names, index = _without_index(table.column_names, written_by_pandas.get("index_columns", []))
+    header = tuple(level["name"] for level in written_by_pandas.get("column_indexes", []))
     return Table(
         names=names,
         rows=table.num_rows,
         fetch=lambda name: _arrow_column(table.column(name)),
         index_names=tuple(index),
+        header=header if len(header) > 1 else (),
     )
 
 

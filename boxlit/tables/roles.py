@@ -40,6 +40,7 @@ class Roles:
     within: WithinFactors = None
     nan_policy: NanPolicy = "omit"
     block_names: list[Name] | None = None  # the variables in order, if blocks= names them
+    order_matters: bool = False  # whether an option, such as blocks of sizes, goes by position
     covariate_option: str = "covariates"  # what the test calls its covariates, for messages
     one_variable: bool = False  # several variables are then a stack, to be tested one by one
     axis: Axis = 0  # along which the observations of one variable run
@@ -47,6 +48,11 @@ class Roles:
     def __post_init__(self) -> None:
         if not (isinstance(self.nan_policy, str) and self.nan_policy in ("omit", "raise")):
             raise ValueError(f"nan_policy must be 'omit' or 'raise', not {self.nan_policy!r:.40}")
+
+    @property
+    def names_the_variables(self) -> bool:
+        """Whether the user said which columns to test, so that none need be doubted."""
+        return self.columns is not None or self.block_names is not None
 
     def named_variables(self) -> list[Name] | None:
         """The columns that the user asked to test, or None for all that have no other role."""
@@ -64,6 +70,9 @@ class Roles:
         return self.block_names
 
 # %% ../../nbs/tables/roles.ipynb #c038438d
+_LABEL_OPTIONS = ("groups", "subject", "within")  # the others bring numbers
+
+
 class NameList(tuple[Name, ...]):
     """Column names that are never mistaken for values, however few rows the table has."""
 
@@ -87,7 +96,7 @@ def _values_as_table(values: object, option: str, rows: int) -> Table:
     """Values passed for a role: one column, a table, or a list of columns."""
     if not isinstance(values, list | tuple) or not values:
         return as_table(values)
-    is_row = isinstance(values[0], tuple) and option != "groups"  # a tuple can be a label
+    is_row = isinstance(values[0], tuple) and option not in _LABEL_OPTIONS  # a tuple can be a label
     if is_name(values[0]) and not is_row:
         return one_column(ListColumn(values), len(values), name=None)
     if len(values) != rows and all(isinstance(v, Sized) and len(v) == rows for v in values):
@@ -109,7 +118,7 @@ def _hold_the_same(first: Column, second: Column) -> bool:
 def _own_columns(values: object, option: str, table: Table) -> dict[Name, Column]:
     """The columns passed by value. One that is a column of the table keeps its name."""
     own = _values_as_table(values, option, table.rows)
-    stack_is_allowed = table.is_stack and option != "groups"
+    stack_is_allowed = table.is_stack and option not in _LABEL_OPTIONS
     if own.rows != table.rows or (own.is_stack and not stack_is_allowed):
         raise ValueError(
             f"{option} must name columns or have one entry for each of the {table.rows} rows, "

@@ -9,10 +9,10 @@ __all__ = ['samples_of']
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..messages import listing
+from ..messages import explained, listing
 from .aliases import Data, Name
 from .containers import as_table
-from .doubts import identifier_doubts
+from .doubts import identifier_doubts, labelled_matrix_doubts
 from .long_form import long_sample
 from .roles import Roles, Sample, wide_sample
 from .stacks import arrays_along_axis, sample_of_array, stack_variables
@@ -49,8 +49,12 @@ def _sample_of_table(data: Data, roles: Roles) -> Sample:
     if len(table.names) > 1 and roles.axis not in (0, (0,)):
         raise ValueError(f"axis={roles.axis} is for arrays; a table is read down its rows")
     sample = wide_sample(table, roles)
-    is_trusted = roles.columns is not None or roles.block_names is not None
-    doubts = [] if is_trusted else identifier_doubts(sample)
+    doubts = labelled_matrix_doubts(table)
+    if not roles.names_the_variables:
+        try:
+            doubts += identifier_doubts(sample)
+        except ValueError as refusal:  # a column of text
+            raise explained(refusal, doubts) from None
     return replace(sample, doubts=tuple(doubts)) if doubts else sample
 
 # %% ../../nbs/tables/samples.ipynb #e6b19da7
