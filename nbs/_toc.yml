@@ -1,105 +1,124 @@
 format: jb-book
 root: index
 parts:
-  - caption: Using it
+  - caption: I. Using it
+    numbered: true
     chapters:
       - file: guide/first_steps
       - file: guide/which_test
       - file: guide/examples
-      - file: plots
       - file: guide/non_normal
       - file: guide/scale
-      - file: guide/accuracy
-  - caption: The theory
+  - caption: II. The argument
+    numbered: true
     chapters:
       - file: theory/moments
       - file: theory/stirling
       - file: theory/expansion
       - file: theory/approximations
       - file: theory/series
-      - file: theory/transform
-      - file: theory/saddle
-      - file: theory/inversion
-      - file: theory/quantiles
-      - file: theory/many_points
-      - file: theory/validity
-      - file: theory/distribution
-      - file: theory/arguments
-      - file: theory/seeds
-  - caption: The criteria
+  - caption: III. The criteria
+    numbered: true
     chapters:
-      - file: criteria/likelihood
-      - file: criteria/equal_covariances
       - file: criteria/patterns
-      - file: criteria/independence
+        sections:
+          - file: criteria/independence
+          - file: criteria/sphericity
+          - file: criteria/symmetry
       - file: criteria/linear_hypothesis
-      - file: criteria/sphericity
       - file: criteria/repeated_measures
-      - file: criteria/symmetry
       - file: criteria/equal_populations
       - file: criteria/given_covariance
-      - file: "null"
-      - file: criteria/kurtosis
-      - file: criteria/bootstrap
-      - file: theory/log_determinant
-  - caption: The five papers
+  - caption: IV. The five papers
+    numbered: true
     chapters:
-      - file: papers/ledger
-      - file: papers/second_routes
       - file: papers/hartley
       - file: papers/wald_brookner_exact
-      - file: papers/wald_brookner_series
+        sections:
+          - file: papers/wald_brookner_series
       - file: papers/box_covariances
-      - file: papers/box_rivals
-      - file: papers/box_tables
-      - file: papers/box_independence
+        sections:
+          - file: papers/box_rivals
+          - file: papers/box_tables
+          - file: papers/box_independence
       - file: papers/roy
       - file: papers/gleser_olkin
       - file: papers/errata
-  - caption: From a table to a result
+  - caption: V. Beyond the papers
+    numbered: true
     chapters:
-      - file: guide/tour
-      - file: tables/aliases
-      - file: tables/cells
-      - file: tables/labels
-      - file: tables/table
-      - file: tables/containers
-      - file: tables/pandas_frames
-      - file: tables/other_frames
-      - file: tables/roles
-      - file: tables/doubts
-      - file: tables/long_form
-      - file: tables/effects
-      - file: tables/stacks
-      - file: tables/samples
-      - file: tables/blocks
-      - file: tables/chunks
-      - file: tables/figures
-      - file: data/roots
-      - file: data/summary
-      - file: data/from_rows
-      - file: data/published
-      - file: data/needs
-      - file: data/summarising
-      - file: data/from_chunks
-      - file: data/reading
-      - file: data/scatter
-      - file: data/contrasts
-      - file: data/examples
-      - file: criteria/arguments
-      - file: criteria/conclusion
-      - file: results/report
-      - file: results/result
-      - file: results/kurtosis
+      - file: criteria/kurtosis
+      - file: criteria/bootstrap
   - caption: Reference
     chapters:
       - file: guide/reference
+      - file: guide/notation
+      - file: guide/accuracy
+      - file: data/examples
       - file: bibliography
-      - file: guide/contributing
-      - file: criteria/equal_means
+  - caption: Inside the package
+    chapters:
+      - file: guide/tour
+        sections:
+          - file: guide/contributing
+          - file: criteria/equal_means
+      - file: theory/distribution
+        sections:
+          - file: theory/transform
+          - file: theory/saddle
+          - file: theory/inversion
+          - file: theory/quantiles
+          - file: theory/many_points
+          - file: theory/validity
+          - file: theory/log_determinant
+          - file: theory/arguments
+          - file: theory/seeds
+          - file: theory/caution
+      - file: tables/samples
+        sections:
+          - file: tables/aliases
+          - file: tables/cells
+          - file: tables/labels
+          - file: tables/table
+          - file: tables/containers
+          - file: tables/pandas_frames
+          - file: tables/other_frames
+          - file: tables/roles
+          - file: tables/doubts
+          - file: tables/long_form
+          - file: tables/effects
+          - file: tables/stacks
+          - file: tables/blocks
+          - file: tables/chunks
+          - file: tables/figures
+      - file: data/reading
+        sections:
+          - file: data/roots
+          - file: data/summary
+          - file: data/from_rows
+          - file: data/summarising
+          - file: data/from_chunks
+          - file: data/published
+          - file: data/needs
+          - file: data/scatter
+          - file: data/contrasts
+      - file: criteria/equal_covariances
+        sections:
+          - file: criteria/likelihood
+          - file: criteria/arguments
+          - file: criteria/conclusion
+          - file: "null"
+      - file: results/result
+        sections:
+          - file: results/report
+          - file: results/kurtosis
+      - file: plots
+      - file: papers/ledger
+        sections:
+          - file: papers/second_routes
+          - file: command
       - file: api
-      - file: command
-      - file: theory/caution
-      - file: book
-      - file: messages
-      - file: docstrings
+        sections:
+          - file: messages
+          - file: docstrings
+          - file: book

@@ -142,7 +142,12 @@ def test_both_renderers_list_every_chapter_in_one_order():
     toc = yaml.safe_load((NBS / "_toc.yml").read_text())
     ours = [
         toc["root"],
-        *(chapter["file"] for part in toc["parts"] for chapter in part["chapters"]),
+        *(
+            page["file"]
+            for part in toc["parts"]
+            for chapter in part["chapters"]
+            for page in [chapter, *chapter.get("sections", [])]
+        ),
     ]
     first, *sections = yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]["sidebar"][
         "contents"
