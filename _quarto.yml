@@ -18,15 +18,19 @@ website:
           - nbs/guide/first_steps.ipynb
           - nbs/guide/which_test.ipynb
           - nbs/guide/examples.ipynb
+          - nbs/guide/pictures.ipynb
           - nbs/guide/non_normal.ipynb
           - nbs/guide/scale.ipynb
       - section: II. The argument
         contents:
+          - nbs/story/two_variances.ipynb
           - nbs/theory/moments.ipynb
           - nbs/theory/stirling.ipynb
           - nbs/theory/expansion.ipynb
           - nbs/theory/approximations.ipynb
           - nbs/theory/series.ipynb
+          - nbs/story/inversion.ipynb
+          - nbs/story/when_it_matters.ipynb
       - section: III. The criteria
         contents:
           - nbs/criteria/patterns.ipynb
@@ -117,4 +121,5 @@ website:
           - nbs/api.ipynb
           - nbs/messages.ipynb
           - nbs/docstrings.ipynb
+          - nbs/evidence.ipynb
           - nbs/book.ipynb

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['null_density', 'log_determinants', 'ellipses', 'pattern']
 
-# %% ../nbs/plots.ipynb #d2915672
+# %% ../nbs/plots.ipynb #404e7b7a
 import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle
@@ -20,14 +20,14 @@ from matplotlib.axes import Axes
 from boxlit.data.needs import Counts, rows_in_each_group
 from boxlit.data.roots import diagonal_sizes, lengths, root_of_sum, triangular
 from boxlit.data.scatter import Scatter, each_group
-from boxlit.results.report import format_pvalue
+from boxlit.results.report import format_pvalue, label_text
 from boxlit.results.result import Result
-from boxlit.tables.aliases import ColumnNames, Floats, Name
+from boxlit.tables.aliases import ColumnNames, Floats, Label, Name
 from boxlit.tables.table import as_names, positions
 from boxlit.theory.distribution import BoxDistribution, Method
 from boxlit.theory.log_determinant import log_determinant_points
 
-# %% ../nbs/plots.ipynb #2ba792c3
+# %% ../nbs/plots.ipynb #18dc7f98
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 DASHES = ["-", "--", ":", "-."]
 
@@ -49,8 +49,8 @@ def _axes(ax: Axes | None) -> Axes:
     return figure() if ax is None else ax
 
 
-def _text(label: object) -> str:
-    return str(label).replace("$", r"\$")
+def _text(label: Label) -> str:
+    return label_text(label).replace("$", r"\$")
 
 
 def _require_single(result: Result) -> None:
@@ -187,7 +187,7 @@ def log_determinants(result: Result, *, level: float = 0.95, ax: Axes | None = N
     ax.set_ylim(len(labels) - 0.5, -0.5)
     return ax
 
-# %% ../nbs/plots.ipynb #968721f1
+# %% ../nbs/plots.ipynb #db664e1c
 def _ellipse(rows: Floats, df: float, level: float) -> Floats:
     """The x and y of the contour that holds `level` of a normal law with scatter rows'rows / df."""
     radius = math.sqrt(-2 * math.log1p(-level))  # from the chi-squared law on 2 df
@@ -197,7 +197,7 @@ def _ellipse(rows: Floats, df: float, level: float) -> Floats:
     return points.T
 
 
-def _legend(ax: Axes, handles: Sequence[Artist], labels: Iterable[object]) -> None:
+def _legend(ax: Axes, handles: Sequence[Artist], labels: Iterable[Label]) -> None:
     legend = ax.legend(handles, ["."] * len(handles))  # matplotlib would hide a label such as "_a"
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(_text(label))

@@ -7,16 +7,20 @@ parts:
       - file: guide/first_steps
       - file: guide/which_test
       - file: guide/examples
+      - file: guide/pictures
       - file: guide/non_normal
       - file: guide/scale
   - caption: II. The argument
     numbered: true
     chapters:
+      - file: story/two_variances
       - file: theory/moments
       - file: theory/stirling
       - file: theory/expansion
       - file: theory/approximations
       - file: theory/series
+      - file: story/inversion
+      - file: story/when_it_matters
   - caption: III. The criteria
     numbered: true
     chapters:
@@ -121,4 +125,5 @@ parts:
         sections:
           - file: messages
           - file: docstrings
+          - file: evidence
           - file: book

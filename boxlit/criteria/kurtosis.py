@@ -24,7 +24,7 @@ from ..tables.roles import Roles
 
 # %% ../../nbs/criteria/kurtosis.ipynb #f35144c1
 def kurtosis_moments(n: int, p: int) -> tuple[float, float]:
-    """The mean and variance of Mardia's b for n normal rows in p variables."""
+    """The mean and variance of Mardia's kurtosis for n normal rows in p variables."""
     shrinkage = (n - 3) * (n - p - 1) * (n - p + 1) / ((n + 1) ** 2 * (n + 3) * (n + 5))
     return p * (p + 2) * (n - 1) / (n + 1), 8 * p * (p + 2) * shrinkage
 
@@ -45,7 +45,7 @@ def _average_kurtosis(summary: Summary, pieces: GroupRows) -> float:
 
 
 def average_moments(sizes: Sequence[int], p: int) -> tuple[float, float]:
-    """The mean and variance of the average of independent groups' b, weighted by their sizes."""
+    """The mean and variance of the average of independent groups' kurtoses, weighted by their sizes."""
     weights = np.array(sizes) / sum(sizes)
     means, variances = np.transpose([kurtosis_moments(n, p) for n in sizes])
     return float(weights @ means), float(weights**2 @ variances)

@@ -80,6 +80,10 @@ def log_inverse_lambda(error_root: Floats, hypothesis_rows: Floats) -> Floats:
     return logs
 
 
+_ONE_GROUP = "Assumes independent rows of normal data with one covariance matrix."
+_SEVERAL_GROUPS = "Assumes independent rows of normal data."  # `conclude` adds the common matrix
+
+
 def _wilks_test(
     summary: Summary,
     *,
@@ -94,7 +98,7 @@ def _wilks_test(
         test=f"{test} by Wilks' lambda",
         words=words,
         symbol="Lambda",
-        assumption="Assumes independent rows of normal data with one covariance matrix.",
+        assumption=_ONE_GROUP if len(summary.labels) == 1 else _SEVERAL_GROUPS,
     )
     total_df = error.df + df_hypothesis
     return conclude(
@@ -109,7 +113,12 @@ def _wilks_test(
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #e780a7b0
 def _adjusted(between_rows: Floats, error: Scatter) -> Floats:
-    """Rows between groups, adjusted for the covariates in their first columns."""
+    """Rows between groups, adjusted for the covariates in their first columns.
+
+    The rows of y less their regression on x, within groups, are the adjusted differences. The
+    slopes' own error gives them the covariance I + UU', where U is the rows of x in units of the
+    root of x's error scatter. Whitening by the root of that gives rows whose scatter is H.
+    """
     c = error.covariates
     r_xx, r_xy = error.full_root[..., :c, :c], error.full_root[..., :c, c:]
     g = triangular(between_rows)  # the same scatter, in no more rows than columns
@@ -278,6 +287,7 @@ def linear_hypothesis(
     error = pooled(summary, fit_means=False)
     r_xx, r_xy = error.full_root[..., :c, :c], error.full_root[..., :c, c:]
     _warn_if_no_intercept(summary, design_root=r_xx)
+    # The coefficients are inv(r_xx) r_xy, so H is the scatter of r_xy projected on L inv(r_xx).
     basis, _ = np.linalg.qr(transposed(whiten(constraints, r_xx)))
     return _wilks_test(
         summary,

@@ -66,7 +66,11 @@ def fit_pattern(
     rotation: Floats | None = None,
     means: Floats | None = None,
 ) -> Fit:
-    """Fit a pattern. `means` holds rows whose scatter is H, already rotated."""
+    """Fit a pattern. `means` holds rows whose scatter is H, already rotated.
+
+    The fit averages V + H, so the trace of its inverse times V + H is df p. The divergence from V
+    counts only V's part of that trace, and adding H's part leaves the ratio of determinants.
+    """
     root = scatter.root if rotation is None else triangular(scatter.root @ rotation)
     rows = root if means is None else np.concatenate([root, means], axis=-2)
     root_df = np.sqrt(scatter.df)[..., None, None]

@@ -70,6 +70,11 @@ class Scatter:
         """The root for the residuals, after the covariates are fitted."""
         return self.full_root[..., self.covariates :, self.covariates :]
 
+    @property
+    def is_pooled(self) -> bool:
+        """Whether there is one matrix for a data set, and not one for each of its groups."""
+        return self.df.ndim == self.faulty.ndim
+
     def reported(self, values: Floats) -> float | Floats:
         """A figure for each data set as users get it: NaN if faulty, and a float if alone."""
         if not self.faulty.ndim:

@@ -18,8 +18,10 @@ from boxlit.results.report import (
     PerDataSet,
     Report,
     format_pvalue,
+    label_text,
     names_text,
     plain,
+    range_text,
     rows_text,
 )
 from ..tables.aliases import Bools, Floats, Ints, Label, Name
@@ -172,13 +174,13 @@ class Result(Report):
 
     def _stack_lines(self) -> list[Line]:
         log_pvalues = np.asarray(self.log_pvalue)
-        failed, dropped = np.isnan(log_pvalues).sum(), np.sum(self.n_dropped)
+        failed = np.isnan(log_pvalues).sum()
         data_sets = " × ".join(f"{n:,}" for n in log_pvalues.shape)
         if failed:
             data_sets += f"; {failed:,} could not be tested"
-        rows = f"up to {np.max(self.nobs):,} each"
-        if dropped:
-            rows += f"; {dropped:,} dropped in all"
+        rows = f"{range_text(self.nobs)} in each"
+        if np.any(self.n_dropped):
+            rows += f"; {range_text(self.n_dropped)} dropped from each as incomplete"
         if log_pvalues.size > _MEMBERS_TO_LIST:
             last = Line(f"Least p-value ({self.method})", format_pvalue(np.nanmin(log_pvalues)))
         else:
@@ -194,7 +196,7 @@ class Result(Report):
         criterion = f"{self.criterion:.4g}" if self.criterion else "less than 1e-308"
         rows = rows_text(self.group_sizes, self.n_dropped)
         if emptied := self.workings.summary.emptied:
-            rows += f", among them all of {names_text(emptied)}"
+            rows += f", among them all of {names_text([label_text(label) for label in emptied])}"
         lines = [
             Line("Rows", rows),
             Line("Criterion", f"{self.workings.symbol} = {criterion}"),

@@ -64,7 +64,11 @@ def chi2_log_density(df: float | Floats, x: Floats) -> Floats:
 
 
 def chi2_log_odds(df: float, x: Floats) -> Floats:
-    """The log-odds of the upper tail of chi-squared, without underflow."""
+    """The log-odds of the upper tail of chi-squared, without underflow.
+
+    Every method returns log(upper / lower), because either tail can be recovered from it to full
+    relative precision. Where SciPy's tail underflows, the exact inversion takes over.
+    """
     upper = np.maximum(special.chdtrc(df, x), _UNDERFLOW)
     lower = np.maximum(special.chdtr(df, x), _UNDERFLOW)
     log_odds: Floats = np.log(upper) - np.log(lower)
@@ -89,7 +93,11 @@ _SAME_SKEWNESS = 1e-12  # A_2 this close to A_1^2, relatively, differs from it b
 
 
 def beta_terms(q: float, p: float) -> GammaTerms:
-    """The terms of -2 q log B, where B is beta with parameters q and p."""
+    """The terms of -2 q log U, where U is beta with parameters q and p.
+
+    E U^(qh) is proportional to Gamma(qz) / Gamma(qz + p). Inverting that gives an F tail that
+    cannot underflow, for any degrees of freedom.
+    """
     return gamma_terms([(q, 0, 1), (q, p, -1)])
 
 

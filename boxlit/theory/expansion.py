@@ -46,10 +46,10 @@ def _unscaled_omega(terms: GammaTerms, r: int) -> Decimal:
 def _scaled_omega(df: float, rho: Decimal, unscaled: list[Decimal]) -> Decimal:
     """omega_r by Box's (88), from omega'_1 to omega'_r."""
     r = len(unscaled)
-    minus_b = rho - 1
+    scale_less_one = rho - 1
     total = Decimal(df) / (2 * r)
-    for s, omega in enumerate(unscaled, start=1):  # Horner's rule in -b
-        total = total * minus_b + math.comb(r - 1, s - 1) * omega
+    for s, omega in enumerate(unscaled, start=1):  # Horner's rule in rho - 1
+        total = total * scale_less_one + math.comb(r - 1, s - 1) * omega
     return total / rho**r
 
 
@@ -113,7 +113,14 @@ def _excess(j: int, a: Floats) -> Floats:
 
 # %% ../../nbs/theory/expansion.ipynb #b8ff9a00
 def cumulant(terms: GammaTerms, j: int) -> float:
-    """The exact j-th cumulant of M."""
+    """The exact j-th cumulant of M.
+
+    Differentiating log Phi gives 2^j (j-1)! times the sum of w x^j Z(j, a), where a = x + xi and
+    Z is Hurwitz's zeta function (for j = 1, log x - digamma(a) takes its place). For large x that
+    sum nearly cancels. So write Z(j, a) = a^(1-j) / (j-1) + a^-j e_j(a), where the excess e_j tends
+    to 1/2. Since the sum of w x is zero, x / (j-1) can be taken from each leading part, which
+    leaves x ((x/a)^(j-1) - 1) / (j-1), or x log(x/a) for j = 1. Every part is then of order 1.
+    """
     x = terms.x
     a = x + terms.xi
     log_ratio = -log_shift(x, terms.xi)  # log(x / a)

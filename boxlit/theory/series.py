@@ -45,7 +45,12 @@ def _signed_log_sum(logs: Floats, coefficients: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """The law under which rho M is chi-squared on df + 2v with weight `weights[v]`."""
+    """The law under which rho M is chi-squared on df + 2v with weight `weights[v]`.
+
+    The tail on f + 2 degrees of freedom is the tail on f plus twice the density on f + 2. So the
+    mixture's upper tail needs only its first chi-squared tail, and its lower tail only its last,
+    besides the densities. Weights can be negative, and a sum below zero is reported as zero.
+    """
 
     df: float
     rho: float
