@@ -11,7 +11,7 @@ import json
 import sys
 from collections.abc import Sequence
 
-from .papers.errata import all_entries, tally
+from .papers.errata import CLASSES, all_entries, discrepancy_counts, tally
 from .papers.ledger import STATUSES, Entry
 
 # %% ../nbs/command.ipynb #5f324312
@@ -24,7 +24,7 @@ def _summary_line(paper: str, table: str, counts: Sequence[int | str]) -> str:
 
 
 def _summary(entries: Sequence[Entry]) -> str:
-    """How many cells have each status, for each table and in all."""
+    """How many cells have each status, for each table and in all, then the discrepancies."""
     tables: dict[tuple[str, str], list[Entry]] = {}
     for entry in entries:
         tables.setdefault((entry.cell.paper, entry.cell.table), []).append(entry)
@@ -32,6 +32,9 @@ def _summary(entries: Sequence[Entry]) -> str:
     for (paper, table), its_entries in tables.items():
         lines.append(_summary_line(paper, table, tally(its_entries)))
     lines.append(_summary_line("total", "", tally(entries)))
+    lines += ["", "distinct discrepancies"]
+    for kind, count in discrepancy_counts(entries).items():
+        lines.append(f"{count:>6}  {CLASSES[kind]}")
     return "\n".join(lines)
 
 

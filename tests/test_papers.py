@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,18 @@ import boxlit
 from boxlit import __main__ as command
 from boxlit import book, null
 from boxlit.criteria.equal_means import equal_means
-from boxlit.papers import gleser_olkin, hartley, roy, wald_brookner_exact, wald_brookner_series
-from boxlit.papers.errata import all_entries
-from boxlit.papers.ledger import causes, printed_beside
+from boxlit.papers import (
+    box_rivals,
+    box_tables,
+    gleser_olkin,
+    hartley,
+    roy,
+    second_routes,
+    wald_brookner_exact,
+    wald_brookner_series,
+)
+from boxlit.papers.errata import CLASSES, all_entries, discrepancy_counts
+from boxlit.papers.ledger import causes, printed_beside, recorded_causes, unsettled_series_allowed
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +44,86 @@ def test_every_cell_has_its_recorded_status_and_a_second_route(entries):
         if entry.status == "differs":
             assert entry.record()["note"]
         assert_allclose(entry.computed.again(), entry.computed.value, rtol=1e-6, atol=1e-12)
+
+
+def test_a_note_says_whether_its_cause_is_tested(entries):
+    for entry in entries:
+        if entry.status == "differs":
+            cause = recorded_causes()[entry.cell.cause]
+            assert cause.kind in CLASSES
+            assert entry.record()["note"].startswith("Tested" if cause.tested else "Conjectured")
+
+
+@pytest.mark.parametrize(
+    ("cause", "kind", "cells", "distinct"),
+    [
+        ("scaled-m", "traced", 12, 3),  # three rows
+        ("sixth-term", "traced", 7, 1),
+        ("bartletts-size", "unexplained", 4, 2),  # each percentage follows from a size
+        ("longer-series", "unexplained", 6, 4),  # Table 7 repeats two from Table 2
+        ("heading", "misread", 2, 2),  # one is a wrong count within two units
+        ("misread-digits", "misread", 34, 34),
+    ],
+)
+def test_discrepancies_are_counted_once(entries, cause, kind, cells, distinct):
+    its_entries = [entry for entry in entries if entry.cell.cause == cause]
+    assert len(its_entries) == cells
+    assert discrepancy_counts(its_entries) == dict.fromkeys(CLASSES, 0) | {kind: distinct}
+
+
+def test_every_tabled_a_that_takes_n_as_df_has_a_note(entries):
+    affected = [e for e in entries if e.cell.column in ("independence a", "sphericity a")]
+    assert all(entry.record()["note"] for entry in affected)
+    assert discrepancy_counts(affected)["definition"] == 1
+
+
+@pytest.mark.parametrize("method", ["Bishop (a)", "Bishop (b)"])
+def test_a_slip_in_bishops_formulas_does_not_reach_the_second_route(method, monkeypatch):
+    right = box_tables.percentage_point([9] * 5, 4, method, 0.05).value
+    monkeypatch.setattr(box_rivals, "_common_rows", lambda df: df[0])
+    slipped = box_tables.percentage_point([9] * 5, 4, method, 0.05)
+    assert abs(slipped.value - right) > 0.1
+    assert_allclose(slipped.again(), right, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: hartley.univariate_point([4, 4], "chi2", 0.05),
+        lambda: box_tables.percentage_point([9, 9], 2, "Bishop", 0.05),
+        lambda: box_tables.covariance_design([9, 9], 2).approximate("chi2", "sf", 3.0),
+        lambda: box_tables.covariance_design([9, 9], 2).approximate("F", "cdf", 3.0),
+        lambda: second_routes.textbook_law("χ²", 3, 0.1, 0.02),
+        lambda: roy.roy_pairs("sphericity+means", [4]),
+        lambda: roy.roy_null("spherical", [4], 10),
+    ],
+)
+def test_an_unknown_name_is_refused(call):
+    with pytest.raises(ValueError, match="must be one of"):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("df", "method", "reason"),
+    [
+        ([9, 19], "Bishop (a)", "equal groups"),
+        ([9, 19], "Bishop (b)", "equal groups"),
+        ([9, 9], "Hartley", "one variable"),
+    ],
+)
+def test_a_method_is_refused_outside_its_designs(df, method, reason):
+    with pytest.raises(ValueError, match=reason):
+        box_tables.percentage_point(df, 2, method, 0.05)
+
+
+def test_only_the_series_warning_is_silenced():
+    law = null.equal_covariances([9] * 5, 6)
+    with pytest.warns(RuntimeWarning, match="not settled"):
+        law.sf(150, method="series", n_omega=2, n_terms=2)
+    with pytest.warns(RuntimeWarning) as caught, unsettled_series_allowed():
+        law.sf(150, method="series", n_omega=2, n_terms=2)
+        warnings.warn("overflow", RuntimeWarning, stacklevel=1)
+    assert [str(warning.message) for warning in caught] == ["overflow"]
 
 
 def test_the_command_prints_json(entries):

@@ -37,10 +37,17 @@ def moment_fit(terms: GammaTerms, c: float) -> BetaCurve:
     return BetaCurve(c=c, m1=mu1 * total, m2=(1 - mu1) * total)
 
 # %% ../../nbs/papers/box_rivals.ipynb #4590973f
+def _common_rows(df: Sequence[int]) -> int:
+    """The number of rows in each of some equal groups."""
+    if len(set(df)) != 1:
+        raise ValueError(f"Bishop's methods are given here for equal groups, not for df {list(df)}")
+    return df[0] + 1
+
+
 def bishop_a(df: Sequence[int], p: int) -> BetaCurve:
     """Bishop's empirical curve, for groups of equal size (Box 2)."""
     k = len(df)
-    n = df[0] + 1
+    n = _common_rows(df)
     m1 = k * (n - p) - 0.01 * (k - 1) * (90 - 39 * p + 9 * p**2)
     m2 = (k - 1) * p * (p + 1) / 4
     return BetaCurve(c=2 * sum(df), m1=m1, m2=m2)
@@ -54,7 +61,7 @@ def _bishop_t(n: int, i: int) -> float:
 def bishop_b(df: Sequence[int], p: int) -> float:
     """The C for which Bishop takes M to be C chi-squared, for groups of equal size (Box 3)."""
     k = len(df)
-    n = df[0] + 1
+    n = _common_rows(df)
     f = (k - 1) * p * (p + 1) / 2
     g = 1 + sum(k * _bishop_t(n, i) - _bishop_t(k * n, k + i - 1) for i in range(1, p + 1)) / f
     return g * (n - 1) / n  # M is -2 N log l, and N / N' = (n - 1) / n

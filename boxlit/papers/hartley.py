@@ -6,9 +6,8 @@
 __all__ = ['SPARE_WEIGHTS', 'SMALLEST_DF', 'HUGE_DF', 'binet_exponent', 'hartley_c', 'hartley_weights', 'hartley_tail',
            'hartley_point', 'equivalent_df', 'univariate_point', 'hartley_recipe', 'extreme_designs']
 
-# %% ../../nbs/papers/hartley.ipynb #4871016a
+# %% ../../nbs/papers/hartley.ipynb #3e47d614
 import math
-import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -16,7 +15,7 @@ import numpy as np
 from scipy import integrate, special
 
 from ..criteria.equal_covariances import equal_covariances
-from .ledger import Cell, Computed
+from .ledger import Cell, Computed, require_choice, unsettled_series_allowed
 from .second_routes import plain_point, plain_tail, textbook_law
 from ..theory.moments import Floats
 
@@ -72,9 +71,10 @@ def equivalent_df(df: Sequence[float]) -> float:
     """The common degrees of freedom that give the same c_1 (22)."""
     return (len(df) - 1 / len(df)) / hartley_c(df, 1)
 
-# %% ../../nbs/papers/hartley.ipynb #905d05a6
+# %% ../../nbs/papers/hartley.ipynb #7611c20a
 def univariate_point(df: Sequence[float], method: str, level: float) -> Computed:
     """A percentage point of Bartlett's M: "χ²", "Hartley" or "exact"."""
+    require_choice("method", method, ("χ²", "Hartley", "exact"))
     law = equal_covariances(df, p=1)
     f = len(df) - 1
 
@@ -82,7 +82,7 @@ def univariate_point(df: Sequence[float], method: str, level: float) -> Computed
         return textbook_law("chi2", f, a1=hartley_c(df, 1) / (3 * f), a2=0).isf(level)
 
     def by_box_series() -> float:
-        with warnings.catch_warnings(action="ignore"):  # it has not settled for the smallest df
+        with unsettled_series_allowed():  # it has not settled for the smallest df
             return plain_point(
                 lambda m: float(law.sf(m, method="series", rho=1, n_omega=3)), level, f
             )
