@@ -6,7 +6,7 @@
 __all__ = ['LISTED_DF', 'LISTED_BLOCKS', 'LONGER_SERIES', 'independence_alpha', 'sigma', 'independence_design',
            'independence_recipe']
 
-# %% ../../nbs/papers/box_independence.ipynb #dd380d5d
+# %% ../../nbs/papers/box_independence.ipynb #b5685d15
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,7 +15,7 @@ from functools import partial
 from ..criteria.independence import independence_null
 from .box_covariances import BoxConstants
 from .box_tables import N_OMEGA, N_TERMS, Design, plain_omega_total
-from .ledger import Cell, Computed, printed_beside
+from .ledger import Cell, Computed, printed_beside, require_choice
 from .wald_brookner_exact import beta_factors, has_closed_form, residue_logs
 from ..theory.expansion import omega_total, omegas
 from ..theory.stirling import bernoulli_polynomial
@@ -55,7 +55,7 @@ def independence_design(df: int, blocks: Sequence[int]) -> Design:
         closed_omegas=partial(_closed_omegas, df, blocks, beta),
     )
 
-# %% ../../nbs/papers/box_independence.ipynb #f0d09949
+# %% ../../nbs/papers/box_independence.ipynb #054a8852
 # The design whose coefficients section 6.1 lists.
 LISTED_DF = 10
 LISTED_BLOCKS = (2, 2, 2)
@@ -102,6 +102,7 @@ def independence_recipe(cell: Cell) -> Computed:
     blocks = tuple(cell.wholes("blocks"))
     design = independence_design(df, blocks)
     method, quantity = cell.column.split()  # "χ²" or "F", then "M", "series" or "exact"
+    require_choice("quantity", quantity, ("M", "series", "exact"))
     if quantity == "M":
         return design.approximate(method, "isf", cell.level)
 

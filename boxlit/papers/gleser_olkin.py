@@ -67,7 +67,7 @@ def removed(whole: Constants, part: Constants) -> Constants:
 
 # %% ../../nbs/papers/gleser_olkin.ipynb #fab3a745
 def population_constants(df: Sequence[float], p: int, q: int = 0) -> Constants:
-    """The paper's closed forms for U_2. With q = 0 they are (3.3), for W."""
+    """The paper's closed forms for U_2, given q variables. With q = 0 they are (3.3), for W."""
     k = len(df)
     n = sum(df)
     quadratic = p**2 + p * q + q**2
