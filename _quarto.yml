@@ -23,6 +23,7 @@ website:
           - nbs/guide/scale.ipynb
       - section: II. The argument
         contents:
+          - nbs/story/five_papers.ipynb
           - nbs/story/two_variances.ipynb
           - nbs/theory/moments.ipynb
           - nbs/theory/stirling.ipynb

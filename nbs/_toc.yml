@@ -13,6 +13,7 @@ parts:
   - caption: II. The argument
     numbered: true
     chapters:
+      - file: story/five_papers
       - file: story/two_variances
       - file: theory/moments
       - file: theory/stirling

@@ -14,7 +14,7 @@ from cases import PUBLIC
 
 import boxlit
 from boxlit import book, plots
-from boxlit.papers.errata import all_entries, tally
+from boxlit.papers.errata import all_entries, discrepancy_counts, tally
 
 ROOT = Path(__file__).parent.parent
 NBS = ROOT / "nbs"
@@ -198,9 +198,12 @@ def test_the_readme_shows_what_its_example_prints(capsys):
 
 def test_the_readme_repeats_the_current_figures():
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    total, agree, near, differ, unreadable = tally(all_entries())
+    total, agree, near, _, unreadable = tally(all_entries())
     assert f"{total - unreadable:,} numbers" in readme and f"{agree:,} agree" in readme
-    assert f"{near} are within" in readme and f"{differ} differ" in readme
+    assert f"{near} are within" in readme
+    counts = discrepancy_counts(all_entries())
+    assert f"{sum(counts.values()) - counts['rounding']} discrepancies" in readme
+    assert all(f" {count} " in readme for count in counts.values())
     assert f"{max(max(row['worst']) for row in book.measured('accuracy')['rows']):.0e}" in readme
     for race in book.measured("bench")["races"][:2]:
         assert f"{race['ratio']:.2f} times" in readme
