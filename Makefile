@@ -9,6 +9,7 @@ export OPENBLAS_NUM_THREADS := 1
 .PHONY: book test export exported lint pages wheel oldest bench accuracy sizes clean
 
 book: exported  ## rerun every notebook, build the HTML book, print the ledger
+	$(BIN)/python scripts/execute.py
 	$(BIN)/jupyter-book build nbs --path-output . -W --keep-going --all -q
 	$(BIN)/python -m boxlit
 	@echo "The book is at _build/html/index.html"
@@ -31,8 +32,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-pages: $(READY)  ## open every built page in Chromium
+pages: $(READY)  ## open every built page in Chromium, and hold the calculator to the package
 	$(BIN)/python scripts/check_pages.py _build/html
+	$(BIN)/python scripts/check_calculator.py _build/html
 
 wheel: $(READY)  ## build the sdist and its wheel, and try the wheel in a new environment
 	$(BIN)/python scripts/check_install.py wheel

@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: ["**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # `make` first empties and refills it, with scripts/execute.py
   timeout: 120
   stderr_output: error  # a warning in a chapter fails the build
 
@@ -18,7 +18,7 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     directives: _ext/
     housekeeping: _ext/
@@ -28,9 +28,22 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
+    numfig_format: {figure: "Figure %s"}
+    html_extra_path: [calculator.js]  # in _static/ it would be loaded by every page
+
+    # The reference. Types come from the docstrings, which put them in words.
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: code
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    toc_object_entries: false
+
     html_context:
       default_mode: auto
     html_theme_options:
       use_download_button: true
       home_page_in_toc: true
+      show_navbar_depth: 0  # parts fold; _ext/housekeeping.py opens all but the last
       search_bar_text: Search the book

@@ -1,0 +1,61 @@
+"""Run the notebooks two at a time, and leave their outputs in the cache that the book reads.
+
+With no arguments it empties the cache and runs every notebook. Given paths, it reruns only those.
+"""
+
+import shutil
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import nbformat
+import yaml
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from nbclient import NotebookClient
+from traitlets.config import Config
+
+ROOT = Path(__file__).resolve().parent.parent
+NBS = ROOT / "nbs"
+CACHE = ROOT / "_build" / ".jupyter_cache"  # where `jupyter-book build --path-output .` looks
+SETTINGS = yaml.safe_load((NBS / "_config.yml").read_text(encoding="utf-8"))["execute"]
+WORKERS = 2
+
+
+def run(path: Path) -> nbformat.NotebookNode | str:
+    """The notebook with its outputs, or the reason that it failed."""
+    notebook = nbformat.read(path, as_version=4)
+    with tempfile.TemporaryDirectory() as folder:
+        # Socket files, since two kernels that start together can choose the same free port.
+        sockets = Config(KernelManager={"transport": "ipc", "ip": f"{folder}/kernel"})
+        client = NotebookClient(
+            notebook, config=sockets, timeout=SETTINGS["timeout"], record_timing=False
+        )
+        try:
+            client.execute(cwd=str(path.parent))
+        except Exception as error:  # whatever it is, the other notebooks should still run
+            return f"{path} failed: {error}"
+    return notebook
+
+
+def main() -> None:
+    paths = [Path(name).resolve() for name in sys.argv[1:]]
+    if not paths:
+        shutil.rmtree(CACHE, ignore_errors=True)
+        paths = sorted(p for p in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+    cache = get_cache(CACHE)
+    failures = []
+    with ProcessPoolExecutor(WORKERS) as pool:
+        for path, outcome in zip(paths, pool.map(run, paths), strict=True):
+            if isinstance(outcome, str):
+                failures.append(outcome)
+            else:
+                bundle = CacheBundleIn(outcome, str(path))
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    print(f"Ran {len(paths)} notebooks, of which {len(failures)} failed.")
+    sys.exit("\n".join(failures) or None)
+
+
+if __name__ == "__main__":
+    main()
