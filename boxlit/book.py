@@ -4,16 +4,14 @@
 
 # %% auto #0
 __all__ = ['KOLMOGOROV_BOUND', 'MARKS', 'MEANINGS', 'assert_as_printed', 'assert_follows', 'Html', 'refusal', 'table', 'compare',
-           'describe', 'measured']
+           'measured']
 
 # %% ../nbs/book.ipynb #e007e705
-import inspect
 import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from importlib import resources
-from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -134,27 +132,6 @@ def compare(entries: Sequence[Entry]) -> Html:
     return table(["", *columns], body, caption=_comparison_caption(entries))
 
 # %% ../nbs/book.ipynb #0699eabf
-def _plain_signature(thing: Any) -> str:
-    parameters = inspect.signature(thing).parameters.values()
-    return str(
-        inspect.Signature([p.replace(annotation=p.empty) for p in parameters if p.name != "self"])
-    )
-
-
-def describe(name: str, thing: Any) -> Html:
-    """The signature and docstring of a public function or class."""
-    called_by_users = not inspect.isclass(thing) or thing is BoxDistribution
-    call = f"boxlit.{name}{_plain_signature(thing) if called_by_users else ''}"
-    text = inspect.getdoc(thing) or ""
-    for method, function in vars(thing).items() if inspect.isclass(thing) else ():
-        if not method.startswith("_") and inspect.isroutine(function):
-            bound = getattr(thing, method)
-            text += f"\n\n.{method}{_plain_signature(bound)}\n"
-            text += indent(inspect.getdoc(bound) or "", "    ")
-    heading = f'<p class="signature"><code>{escape(call)}</code></p>'
-    return Html(f'{heading}<pre class="docstring">{escape(text)}</pre>')
-
-
 def measured(name: str) -> Any:
     """The figures that scripts/<name>.py last recorded, as JSON of that script's own shape."""
     path = resources.files("boxlit") / "guide" / "measured" / f"{name}.json"

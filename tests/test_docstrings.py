@@ -20,10 +20,21 @@ def test_the_example_prints_what_it_shows(name):
     assert runner.tries > 0 and runner.failures == 0
 
 
-@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
-def test_every_parameter_is_described(name):
-    text = inspect.getdoc(PUBLIC[name])
-    section = text.split("Parameters\n----------\n")[1].split("\nReturns\n-------\n")[0]
+FUNCTIONS = {
+    **{name: thing for name, thing in PUBLIC.items() if inspect.isfunction(thing)},
+    **{
+        f"BoxDistribution.{name}": method
+        for name, method in inspect.getmembers(boxlit.BoxDistribution, inspect.isfunction)
+        if not name.startswith("_")
+    },
+}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_every_parameter_and_the_result_are_described(name):
+    before, _, returned = inspect.getdoc(FUNCTIONS[name]).partition("\nReturns\n-------\n")
+    assert returned
+    section = before.partition("Parameters\n----------\n")[2]
     headings = [line.split(" : ")[0] for line in section.splitlines() if line[:1].strip()]
     described = {word.lstrip("\\*") for heading in headings for word in heading.split(", ")}
-    assert described == set(inspect.signature(PUBLIC[name]).parameters)
+    assert described == set(inspect.signature(FUNCTIONS[name]).parameters) - {"self"}

@@ -173,18 +173,22 @@ def test_a_notebook_has_no_outputs_and_exports_to_its_own_path(path):
     assert set(re.findall(r"^#\| exporti?\b(.*)", text_of(path), re.M)) <= {": true"}
 
 
+def reference_entries():
+    _, *parts = text_of(NBS / "guide/reference.ipynb").split("\n### ")
+    return {heading.strip("`"): entry for heading, entry in (p.split("\n", 1) for p in parts)}
+
+
+def test_the_reference_lists_the_public_names_and_no_others():
+    assert set(reference_entries()) == set(PUBLIC)
+
+
 @pytest.mark.parametrize("name", PUBLIC)
-def test_a_public_name_has_an_entry_with_an_example_linked_both_ways(name):
-    entries = dict(
-        part.split("\n", 1) for part in text_of(NBS / "guide/reference.ipynb").split("\n### ")[1:]
-    )
-    entry = entries[f"`{name}`"]
-    assert f'describe("{name}"' in entry and re.search(
-        rf"^[^#\[]*boxlit\.{name}\b(?!\)\n)", entry.split("describe(")[1].split("\n", 1)[1], re.M
-    )
-    assert f"boxlit.{name}" in book.describe(name, PUBLIC[name]).markup
-    chapter = re.search(r"\]\(\.\./(.*?\.ipynb)", entry)[1]
-    assert f"reference.ipynb#{name.lower().replace('.', '')})" in text_of(NBS / chapter)
+def test_an_entry_renders_its_own_name_and_links_to_a_chapter(name):
+    entry = reference_entries()[name]
+    kind = "class" if isinstance(PUBLIC[name], type) else "function"
+    assert re.findall(r"^\.\. auto(\w+):: boxlit\.([\w.]+)", entry, re.M) == [(kind, name)]
+    chapter = re.search(r"\]\((.*?\.(ipynb|md))", entry)[1]
+    assert (NBS / "guide" / chapter).is_file()
 
 
 def test_the_readme_shows_what_its_example_prints(capsys):

@@ -186,7 +186,7 @@ class BoxDistribution:
 
     @property
     def df(self) -> float:
-        """Box's f: the degrees of freedom of the limiting chi-squared distribution."""
+        """Box's f, the degrees of freedom of the limiting chi-squared distribution."""
         return self.terms.df
 
     @property
@@ -196,7 +196,7 @@ class BoxDistribution:
 
     @property
     def chi2_scale(self) -> float:
-        """The multiplier of M that method="chi2" refers to chi-squared on `df`."""
+        """The multiplier of M that `method="chi2"` refers to chi-squared on `df`."""
         return chi2_scale(self.terms)
 
     def _logs(self, m: ArrayLike, method: Method, options: SeriesOptions) -> Floats:
@@ -232,7 +232,19 @@ class BoxDistribution:
 
     @_elementwise
     def sf(self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]) -> Reals:
-        """Pr(M >= m): the p-value."""
+        """Pr(M >= m): the p-value.
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         tail: Reals = special.expit(self._logs(m, method, options)[0])
         return tail
 
@@ -240,7 +252,19 @@ class BoxDistribution:
     def logsf(
         self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The logarithm of Pr(M >= m). It does not underflow."""
+        """The logarithm of Pr(M >= m). It does not underflow.
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         log_tail: Reals = special.log_expit(self._logs(m, method, options)[0])
         return log_tail
 
@@ -248,14 +272,38 @@ class BoxDistribution:
     def cdf(
         self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """Pr(M <= m)."""
+        """Pr(M <= m).
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return np.exp(self.logcdf(m, method, **options))
 
     @_elementwise
     def logcdf(
         self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The logarithm of Pr(M <= m)."""
+        """The logarithm of Pr(M <= m).
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         log_odds, log_density = self._logs(m, method, options)
         if not self.df:  # the atom at zero belongs to both tails
             log_odds = np.where(log_density == np.inf, -np.inf, log_odds)
@@ -266,7 +314,19 @@ class BoxDistribution:
     def pdf(
         self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The density of M."""
+        """The density of M.
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         with np.errstate(over="ignore"):  # beside zero, if f is small
             return np.exp(self.logpdf(m, method, **options))
 
@@ -274,7 +334,19 @@ class BoxDistribution:
     def logpdf(
         self, m: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The logarithm of the density of M."""
+        """The logarithm of the density of M.
+
+        Parameters
+        ----------
+        m : array_like
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         log_density: Reals = self._logs(m, method, options)[1]
         return log_density
 
@@ -282,37 +354,114 @@ class BoxDistribution:
     def isf(
         self, q: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The point that M exceeds with probability q."""
+        """The point that M exceeds with probability q.
+
+        Parameters
+        ----------
+        q : array_like
+            Between 0 and 1.
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._points(special.logit(as_probabilities("q", q)), method, options)
 
     @_elementwise
     def ppf(
         self, q: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> Reals:
-        """The point that M falls below with probability q."""
+        """The point that M falls below with probability q.
+
+        Parameters
+        ----------
+        q : array_like
+            Between 0 and 1.
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._points(-special.logit(as_probabilities("q", q)), method, options)
 
     def median(self, method: Method = "exact", **options: Unpack[SeriesOptions]) -> float:
-        """The point that M exceeds half the time."""
+        """The point that M exceeds half the time.
+
+        Parameters
+        ----------
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        float
+        """
         return self.isf(0.5, method, **options)
 
     def interval(
         self, confidence: ArrayLike, method: Method = "exact", **options: Unpack[SeriesOptions]
     ) -> tuple[Reals, Reals]:
-        """The ends of the range that holds M with probability `confidence`, with equal tails."""
+        """The ends of the range that holds M with probability `confidence`, with equal tails.
+
+        Parameters
+        ----------
+        confidence : array_like
+            Between 0 and 1.
+        method : {"exact", "chi2", "F", "second_order", "series", "rao"}
+        **options
+            For the series: `rho`, `n_omega` and `n_terms`.
+
+        Returns
+        -------
+        pair of floats or of ndarrays
+        """
         tail = (1 - as_probabilities("confidence", confidence)) / 2
         return self.ppf(tail, method, **options), self.isf(tail, method, **options)
 
     def support(self) -> tuple[float, float]:
-        """The ends of the range of M: 0 and infinity, or 0 and 0 if `df` is 0."""
+        """The ends of the range of M: 0 and infinity, or 0 and 0 if `df` is 0.
+
+        Returns
+        -------
+        pair of floats
+        """
         return 0.0, (np.inf if self.df else 0.0)
 
     def rvs(self, size: Size = None, rng: Seed = None, *, random_state: Seed = None) -> Reals:
-        """Random values of M. `rng` is a seed or generator; `random_state` is its older name."""
+        """Random values of M.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The shape of the result. By default, one value.
+        rng, random_state : int or Generator, optional
+            The seed, under its present name or its older one.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self.ppf(uniform_values(size, seed=random_state if rng is None else rng))
 
     def cumulant(self, j: int) -> float:
-        """The exact j-th cumulant of M, for j from 1 to 50."""
+        """The exact j-th cumulant of M.
+
+        Parameters
+        ----------
+        j : int
+            The order, from 1 to 50.
+
+        Returns
+        -------
+        float
+        """
         if not (isinstance(j, int | np.integer) and 1 <= j <= _MAX_CUMULANT):
             raise ValueError(
                 f"the order of a cumulant is a whole number from 1 to {_MAX_CUMULANT}, not {j!r}"
@@ -320,26 +469,59 @@ class BoxDistribution:
         return cumulant(self.terms, int(j))
 
     def mean(self) -> float:
-        """The mean of M."""
+        """The mean of M.
+
+        Returns
+        -------
+        float
+        """
         return self.cumulant(1)
 
     def var(self) -> float:
-        """The variance of M."""
+        """The variance of M.
+
+        Returns
+        -------
+        float
+        """
         return self.cumulant(2)
 
     def std(self) -> float:
-        """The standard deviation of M."""
+        """The standard deviation of M.
+
+        Returns
+        -------
+        float
+        """
         return math.sqrt(self.var())
 
     def combine(self, *others: "BoxDistribution") -> Self:
-        """The distribution of the sum of this M and independent `others`."""
+        """The distribution of the sum of this M and independent `others`.
+
+        Parameters
+        ----------
+        *others : BoxDistribution
+
+        Returns
+        -------
+        BoxDistribution
+        """
         for law in others:
             _check_law("each argument of combine", law)
         triples = chain(self.terms.triples(), *(law.terms.triples() for law in others))
         return _unchecked(type(self), gamma_terms(triples))
 
     def remove(self, factor: "BoxDistribution") -> Self:
-        """The distribution of what is left of M without its independent part `factor`."""
+        """The distribution of what is left of M without its independent part `factor`.
+
+        Parameters
+        ----------
+        factor : BoxDistribution
+
+        Returns
+        -------
+        BoxDistribution
+        """
         _check_law("the factor to remove", factor)
         terms = gamma_terms(chain(self.terms.triples(), factor.terms.triples(sign=-1)))
         return _unchecked(type(self), checked_terms(terms))
