@@ -7,7 +7,8 @@ import os
 import shutil
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -17,13 +18,13 @@ from urllib.parse import unquote, urldefrag
 from playwright.sync_api import Page, Route, sync_playwright
 
 INSPECT = Path(__file__).with_name("inspect_page.js").read_text(encoding="utf-8")
+INSPECT_NARROW = Path(__file__).with_name("inspect_narrow.js").read_text(encoding="utf-8")
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
 ]
-PHONE_OVERFLOW = "document.documentElement.scrollWidth - innerWidth"
 
 
 class Silent(SimpleHTTPRequestHandler):
@@ -70,8 +71,7 @@ def check_book(page: Page, folder: Path, origin: str) -> list[str]:
             (name, link.removeprefix(origin)) for link in found["links"] if link.startswith(origin)
         }
         page.set_viewport_size({"width": 390, "height": 800})
-        if page.evaluate(PHONE_OVERFLOW) > 1:
-            faults.append(f"{name}: wider than a phone")
+        faults += [f"{name}, on a phone: {fault}" for fault in page.evaluate(INSPECT_NARROW)]
     for name, link in sorted(links):
         target, anchor = map(unquote, urldefrag(link))
         if not (folder / target).is_file() or (anchor and anchor not in anchors.get(target, ())):
@@ -82,8 +82,9 @@ def check_book(page: Page, folder: Path, origin: str) -> list[str]:
     return faults
 
 
-def main() -> None:
-    folder = Path(sys.argv[1])
+@contextmanager
+def served_in_chromium(folder: Path) -> Iterator[tuple[Page, str]]:
+    """A blank page in Chromium, and the address at which the built book is being served."""
     chromium = (
         os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
@@ -93,8 +94,14 @@ def main() -> None:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page()
-            faults = check_book(page, folder, f"http://127.0.0.1:{server.server_port}/")
+            yield page, f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
+
+
+def main() -> None:
+    folder = Path(sys.argv[1])
+    with served_in_chromium(folder) as (page, origin):
+        faults = check_book(page, folder, origin)
     sys.exit("\n".join(dict.fromkeys(faults)) or None)
 
 

@@ -15,7 +15,8 @@ async () => {
   report("maths in error", all("mjx-merror, merror, [data-mjx-error], [mathcolor=red], mjx-container [style*='color: red']"));
   report("broken image", all("img[src]").filter((image) => !image.naturalWidth));
   report("figure without alt text", all(".cell_output img").filter((image) => !image.alt.includes(" ")));
-  report("figure without a caption", all(".cell:has(.cell_output img)").filter((cell) => !cell.nextElementSibling?.matches(".finding")));
+  report("figure without a numbered caption", all(".cell:has(.cell_output img):not(:has(figcaption .caption-number))"));
+  report("solution under another name", all(".tag_solution").filter((cell) => cell.querySelector("summary .collapsed")?.textContent !== "Solution"));
   report("directive line", all(".cell_input pre").filter((code) => /^#\|/m.test(code.textContent)));
   report("warning or traceback", all(".output.stderr, .output.traceback"));
   report("stray repr", all(".output.text_plain").filter((out) => /<(Axes|Figure|matplotlib)|0x[0-9a-f]{6}|np\.float64|^Text\(/.test(out.textContent)));
@@ -25,5 +26,9 @@ async () => {
     all("pre, code, script, .math", prose).forEach((element) => element.remove());
     report("LaTeX in the text", all("p, td, th, li, h1, h2", prose).filter((text) => /\$|\\[a-z]{2,}/.test(text.textContent)));
   }
+  const parts = all(".bd-docs-nav .toctree-l0 > details");
+  const shouldBeOpen = (part) => part !== parts.at(-1) || part.querySelector("a.current") !== null;
+  if (!parts.length) faults.push("no parts in the sidebar");
+  report("part wrongly open or folded", parts.filter((part) => part.open !== shouldBeOpen(part)));
   return { faults, anchors: all("[id]").map((element) => element.id), links: all("a[href]").map((link) => link.href) };
 }

@@ -1,4 +1,4 @@
-"""A Sphinx extension that changes two defaults for which Jupyter Book has no setting."""
+"""A Sphinx extension that changes three defaults for which Jupyter Book has no setting."""
 
 from typing import Any
 
@@ -15,7 +15,21 @@ def drop_thebe(_app: Any, _name: str, _template: str, context: dict[str, Any], _
     ]
 
 
+def open_parts(_app: Any, _name: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
+    """Open every part in the sidebar but the last. The theme opens the one the reader is in."""
+    generate = context["generate_toctree_html"]
+
+    def with_parts_open(*args: Any, **kwargs: Any) -> Any:
+        sidebar = generate(*args, **kwargs)
+        for part in sidebar.select("li.toctree-l0 > details")[:-1]:
+            part["open"] = "open"
+        return sidebar
+
+    context["generate_toctree_html"] = with_parts_open
+
+
 def setup(app: Any) -> dict[str, bool]:
+    app.connect("html-page-context", open_parts, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)
     if zmq.has("curve"):  # otherwise every chapter's kernel warns that its port is unencrypted
         KernelManager.transport_encryption.default_value = "auto"
