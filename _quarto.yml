@@ -2,8 +2,11 @@
 project:
   type: website
   render:
+    - nbs/index.ipynb  # the site opens at the first file here
     - nbs/**/*.ipynb
     - nbs/**/*.md
+  resources:
+    - nbs/calculator.js
 
 execute:
   enabled: true
@@ -20,6 +23,7 @@ website:
           - nbs/guide/examples.ipynb
           - nbs/guide/non_normal.ipynb
           - nbs/guide/scale.ipynb
+          - nbs/guide/calculator.md
       - section: II. The argument
         contents:
           - nbs/theory/moments.ipynb

@@ -2,15 +2,16 @@ format: jb-book
 root: index
 parts:
   - caption: I. Using it
-    numbered: true
+    numbered: 1
     chapters:
       - file: guide/first_steps
       - file: guide/which_test
       - file: guide/examples
       - file: guide/non_normal
       - file: guide/scale
+      - file: guide/calculator
   - caption: II. The argument
-    numbered: true
+    numbered: 1
     chapters:
       - file: theory/moments
       - file: theory/stirling
@@ -18,7 +19,7 @@ parts:
       - file: theory/approximations
       - file: theory/series
   - caption: III. The criteria
-    numbered: true
+    numbered: 1
     chapters:
       - file: criteria/patterns
         sections:
@@ -30,7 +31,7 @@ parts:
       - file: criteria/equal_populations
       - file: criteria/given_covariance
   - caption: IV. The five papers
-    numbered: true
+    numbered: 1
     chapters:
       - file: papers/hartley
       - file: papers/wald_brookner_exact
@@ -45,7 +46,7 @@ parts:
       - file: papers/gleser_olkin
       - file: papers/errata
   - caption: V. Beyond the papers
-    numbered: true
+    numbered: 1
     chapters:
       - file: criteria/kurtosis
       - file: criteria/bootstrap
