@@ -2,7 +2,7 @@ format: jb-book
 root: index
 parts:
   - caption: I. Using it
-    numbered: true
+    numbered: 1
     chapters:
       - file: guide/first_steps
       - file: guide/which_test
@@ -10,8 +10,9 @@ parts:
       - file: guide/pictures
       - file: guide/non_normal
       - file: guide/scale
+      - file: guide/calculator
   - caption: II. The argument
-    numbered: true
+    numbered: 1
     chapters:
       - file: story/five_papers
       - file: story/two_variances
@@ -23,7 +24,7 @@ parts:
       - file: story/inversion
       - file: story/when_it_matters
   - caption: III. The criteria
-    numbered: true
+    numbered: 1
     chapters:
       - file: criteria/patterns
         sections:
@@ -35,7 +36,7 @@ parts:
       - file: criteria/equal_populations
       - file: criteria/given_covariance
   - caption: IV. The five papers
-    numbered: true
+    numbered: 1
     chapters:
       - file: papers/hartley
       - file: papers/wald_brookner_exact
@@ -50,7 +51,7 @@ parts:
       - file: papers/gleser_olkin
       - file: papers/errata
   - caption: V. Beyond the papers
-    numbered: true
+    numbered: 1
     chapters:
       - file: criteria/kurtosis
       - file: criteria/bootstrap
