@@ -1,8 +1,9 @@
-"""A Sphinx extension that changes three defaults for which Jupyter Book has no setting."""
+"""A Sphinx extension that changes four defaults for which Jupyter Book has no setting."""
 
 from typing import Any
 
 import zmq
+from docutils import nodes
 from jupyter_client.manager import KernelManager
 
 
@@ -28,7 +29,16 @@ def open_parts(_app: Any, _name: str, _template: str, context: dict[str, Any], _
     context["generate_toctree_html"] = with_parts_open
 
 
+def leave_maths_unsplit(_app: Any, doctree: Any) -> None:
+    """Sphinx puts a formula of several lines in a `split`, inside which a tag is not allowed."""
+    for formula in doctree.findall(nodes.math_block):
+        if not formula["nowrap"]:
+            formula["nowrap"] = True
+            formula[:] = [nodes.Text(rf"\[{formula.astext()}\]")]
+
+
 def setup(app: Any) -> dict[str, bool]:
+    app.connect("doctree-read", leave_maths_unsplit)
     app.connect("html-page-context", open_parts, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)
     if zmq.has("curve"):  # otherwise every chapter's kernel warns that its port is unencrypted
