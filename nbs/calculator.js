@@ -397,10 +397,14 @@
     return { value, slack };
   }
 
+  function counted(number, noun) {
+    return `${number} ${noun}${number === 1 ? "" : "s"}`;
+  }
+
   function groupsDesign(family, extra = {}) {
     const p = readVariables(fields.variables);
     const sizes = readCounts(fields.sizes, p + 1);
-    const reading = `${sizes.length} groups with ${sizes.join(", ")} rows, and ${p} variable(s)`;
+    const reading = `${sizes.length} groups with ${sizes.join(", ")} rows, and ${counted(p, "variable")}`;
     return { family, args: { df: sizes.map((n) => n - 1), p, ...extra }, reading };
   }
 
@@ -414,7 +418,7 @@
 
   function blocksDesign(family, extra = {}) {
     const blocks = readCounts(fields.blocks);
-    const shape = `${blocks.length} block(s) of ${blocks.join(", ")} variables`;
+    const shape = `${counted(blocks.length, "block")} of ${blocks.join(", ")} variables`;
     return pooledDesign(family, sum(blocks), { blocks, ...extra }, shape);
   }
 
@@ -440,7 +444,7 @@
     wilks() {
       const p = readVariables(fields.variables);
       const [q, error] = [readCount(fields.df_hypothesis), readCount(fields.df_error, p)];
-      const reading = `${p} variable(s), with ${q} df for the effect and ${error} for error`;
+      const reading = `${counted(p, "variable")}, with ${q} df for the effect and ${error} for error`;
       return { family: "wilks_lambda", args: { p, df_hypothesis: q, df_error: error }, power: q + error, reading };
     },
   };

@@ -3,6 +3,7 @@
 With no arguments it empties the cache and runs every notebook. Given paths, it reruns only those.
 """
 
+import os
 import shutil
 import sys
 import tempfile
@@ -23,6 +24,12 @@ SETTINGS = yaml.safe_load((NBS / "_config.yml").read_text(encoding="utf-8"))["ex
 WORKERS = 2
 
 
+def lacks_its_figure(cell: nbformat.NotebookNode) -> bool:
+    """Whether a cell has a caption and drew no image. The page would silently omit both."""
+    images = [output for output in cell.get("outputs", []) if "image/png" in output.get("data", {})]
+    return cell.cell_type == "code" and "#| fig-cap:" in cell.source and not images
+
+
 def run(path: Path) -> nbformat.NotebookNode | str:
     """The notebook with its outputs, or the reason that it failed."""
     notebook = nbformat.read(path, as_version=4)
@@ -36,10 +43,13 @@ def run(path: Path) -> nbformat.NotebookNode | str:
             client.execute(cwd=str(path.parent))
         except Exception as error:  # whatever it is, the other notebooks should still run
             return f"{path} failed: {error}"
+    if any(map(lacks_its_figure, notebook.cells)):
+        return f"{path} has a caption with no figure"
     return notebook
 
 
 def main() -> None:
+    os.environ.pop("MPLBACKEND", None)  # only the kernel's own backend puts figures in the outputs
     paths = [Path(name).resolve() for name in sys.argv[1:]]
     if not paths:
         shutil.rmtree(CACHE, ignore_errors=True)

@@ -27,7 +27,7 @@ from boxlit.data.roots import (
 from ..data.scatter import Scatter, between, pooled
 from ..data.summary import Summary
 from ..docstrings import with_shared_parameters
-from ..messages import caution, listing
+from ..messages import caution, counted, listing
 from ..results.result import Result
 from boxlit.tables.aliases import (
     ColumnNames,
@@ -292,7 +292,7 @@ def linear_hypothesis(
     return _wilks_test(
         summary,
         test="Linear hypothesis",
-        words=f"the {len(constraints)} linear constraint(s) L B = 0 on the coefficients hold",
+        words=f"the coefficients satisfy the {counted(len(constraints), 'constraint')} given",
         error=error,
         hypothesis_rows=transposed(np.asarray(basis)) @ r_xy,
         df_hypothesis=len(constraints),
