@@ -47,6 +47,7 @@ bench: $(READY)  ## time boxlit against its peers; RECORD=--record updates the b
 
 accuracy: $(READY)  ## measure the error against multiprecision; takes RECORD too
 	PYTHONPATH=tests $(BIN)/python scripts/accuracy.py $(RECORD)
+	PYTHONPATH=tests $(BIN)/python scripts/root_accuracy.py $(RECORD)
 
 sizes: $(READY)  ## measure true sizes on non-normal data; takes RECORD too
 	$(BIN)/python scripts/sizes.py $(RECORD)

@@ -60,6 +60,12 @@ website:
           - nbs/papers/errata.ipynb
       - section: V. Beyond the papers
         contents:
+          - nbs/criteria/other_criteria.ipynb
+          - nbs/theory/eigenvalues/ensemble.ipynb
+          - nbs/theory/eigenvalues/largest_root.ipynb
+          - nbs/theory/eigenvalues/hotelling_lawley.ipynb
+          - nbs/theory/eigenvalues/pillai.ipynb
+          - nbs/theory/eigenvalues/two_roots.ipynb
           - nbs/criteria/kurtosis.ipynb
           - nbs/criteria/bootstrap.ipynb
       - section: Reference
@@ -85,6 +91,14 @@ website:
           - nbs/theory/arguments.ipynb
           - nbs/theory/seeds.ipynb
           - nbs/theory/caution.ipynb
+          - nbs/theory/eigenvalues/distribution.ipynb
+          - nbs/theory/eigenvalues/collocation.ipynb
+          - nbs/theory/eigenvalues/growth.ipynb
+          - nbs/theory/eigenvalues/quadrature.ipynb
+          - nbs/theory/eigenvalues/density.ipynb
+          - nbs/theory/eigenvalues/real_axis.ipynb
+          - nbs/theory/eigenvalues/vertical_line.ipynb
+          - nbs/theory/eigenvalues/pillai_tails.ipynb
           - nbs/tables/samples.ipynb
           - nbs/tables/aliases.ipynb
           - nbs/tables/cells.ipynb

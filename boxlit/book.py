@@ -53,11 +53,11 @@ class Html:
 
 
 def refusal(function: Callable[..., object], *args: object, **kwargs: object) -> Html:
-    """The ValueError that a call raises. It is a failure if there is none."""
+    """The error with which a call is refused. It is a failure if there is none."""
     try:
         function(*args, **kwargs)
-    except ValueError as error:
-        return Html(f'<p class="refusal"><b>ValueError:</b> {escape(str(error))}</p>')
+    except (ValueError, ArithmeticError) as error:
+        return Html(f'<p class="refusal"><b>{type(error).__name__}:</b> {escape(str(error))}</p>')
     raise AssertionError("the call was not refused")
 
 # %% ../nbs/book.ipynb #3c0f8128

@@ -35,7 +35,10 @@ _SHARED = {
     The exact p-value for normal data, or one of the classical approximations to it.""",
     "method_with_rao": """method : {"exact", "chi2", "F", "second_order", "series", "rao"}
     The exact p-value for normal data, or one of the classical approximations to it. "rao" is
-    the F that most programs print for Wilks' lambda.""",
+    the F that most programs print for Wilks' lambda. The other three criteria take only
+    "exact" and "F", which is the F that most programs print for them.""",
+    "test": """test : {"wilks", "pillai", "hotelling_lawley", "largest_root"}
+    The criterion. "roy" is another name for the last.""",
     "method_with_bootstrap": """method : {"exact", "chi2", "F", "second_order", "series", "bootstrap"}
     The exact p-value for normal data, one of the classical approximations to it, or a
     bootstrap that does not assume normality. The bootstrap needs the rows of one data set.""",

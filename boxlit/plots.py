@@ -92,7 +92,7 @@ def _density_grid(law: BoxDistribution, observed: float) -> Floats:
 
 
 def null_density(
-    result: Result, *, methods: Method | Sequence[Method] = ("chi2", "F"), ax: Axes | None = None
+    result: Result, *, methods: Method | Sequence[Method] | None = None, ax: Axes | None = None
 ) -> Axes:
     """Draw the exact null density of M, some approximations to it, and the observed M.
 
@@ -100,8 +100,9 @@ def null_density(
     ----------
     result : Result
         Of any test on one data set.
-    methods : list of str
-        The approximations, named as in a test's `method`.
+    methods : list of str, optional
+        The approximations, named as in a test's `method`. By default "chi2" and "F", or for the
+        other three criteria of MANOVA their usual F.
     ax : Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -118,6 +119,10 @@ def null_density(
     law, observed = result.null, float(result.statistic)
     if not law.df:
         raise ValueError("the hypothesis holds automatically here, so M has no density to draw")
+    is_m = result.workings.is_likelihood_ratio
+    symbol = "M" if is_m else result.workings.symbol
+    if methods is None:
+        methods = ["chi2", "F"] if is_m else ["F"] if law.usual_f else []
     names: list[Any] = as_names(methods)  # each is checked when it is used
     grid = _density_grid(law, observed)
     density = law.pdf(grid)
@@ -131,13 +136,13 @@ def null_density(
     styles = zip(cycle(DASHES[1:]), cycle(COLOURS[1:]))
     for name, curve, (dashes, colour) in zip(names, approximations, styles, strict=False):
         ax.plot(grid, curve, dashes, color=colour, label="χ²" if name == "chi2" else name)
-    value = f"observed M = {observed:.4g}"
+    value = f"observed {symbol} = {observed:.4g}"
     pvalue = f"p = {format_pvalue(float(result.log_pvalue))} ({result.method})"
     if observed <= grid[-1]:
         ax.axvline(observed, color="black", linewidth=1, label=f"{value}\n{pvalue}")
     else:
         ax.plot([grid[-1]], [0], "k>", clip_on=False, label=f"{value}, off the scale\n{pvalue}")
-    ax.set(xlabel="M", ylabel="density under the hypothesis", ylim=(0, None))
+    ax.set(xlabel=symbol, ylabel="density under the hypothesis", ylim=(0, None))
     ax.legend()
     return ax
 

@@ -53,6 +53,13 @@ parts:
   - caption: V. Beyond the papers
     numbered: 1
     chapters:
+      - file: criteria/other_criteria
+      - file: theory/eigenvalues/ensemble
+        sections:
+          - file: theory/eigenvalues/largest_root
+          - file: theory/eigenvalues/hotelling_lawley
+          - file: theory/eigenvalues/pillai
+          - file: theory/eigenvalues/two_roots
       - file: criteria/kurtosis
       - file: criteria/bootstrap
   - caption: Reference
@@ -80,6 +87,15 @@ parts:
           - file: theory/arguments
           - file: theory/seeds
           - file: theory/caution
+      - file: theory/eigenvalues/distribution
+        sections:
+          - file: theory/eigenvalues/collocation
+          - file: theory/eigenvalues/growth
+          - file: theory/eigenvalues/quadrature
+          - file: theory/eigenvalues/density
+          - file: theory/eigenvalues/real_axis
+          - file: theory/eigenvalues/vertical_line
+          - file: theory/eigenvalues/pillai_tails
       - file: tables/samples
         sections:
           - file: tables/aliases

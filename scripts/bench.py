@@ -25,9 +25,11 @@ from scipy import stats
 from statsmodels.multivariate.manova import MANOVA
 
 import boxlit
+from boxlit.criteria.other_criteria import Criterion
 
 Call = Callable[[], Any]
 Pair = tuple[Call, Call]
+OTHER_CRITERIA: tuple[Criterion, ...] = ("pillai", "hotelling_lawley", "largest_root")
 rng = np.random.default_rng(1949)
 
 
@@ -70,10 +72,18 @@ def repeated_sphericity() -> Pair:
     return partial(boxlit.repeated_sphericity, frame), partial(pingouin.sphericity, frame)
 
 
-def manova() -> Pair:
-    frame, names = grouped(int(rng.integers(140, 161)), 4, 3)
-    ours = partial(boxlit.manova, frame, groups="group", columns=names)
+def manova(test: Criterion = "wilks", k: int = 3) -> Pair:
+    frame, names = grouped(int(rng.integers(140, 161)), 4, k)
+    ours = partial(boxlit.manova, frame, groups="group", columns=names, test=test)
     return ours, lambda: MANOVA.from_formula(" + ".join(names) + " ~ group", frame).mv_test()
+
+
+def ten_roots(test: Criterion) -> Pair:
+    """One tail near the 5% point, against our whole MANOVA with three roots."""
+    design = {"p": 10, "df_hypothesis": 10, "df_error": int(rng.integers(30, 150))}
+    build = getattr(boxlit.null, test)
+    point = build(**design).isf(0.05)
+    return partial(build(**design).sf, point), manova(test, k=4)[0]
 
 
 def many_points(n: int = 10**6) -> Pair:
@@ -98,6 +108,20 @@ RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
     ("bartlett, 3 arrays of about 50", "scipy.stats.bartlett", 1.0, 301, bartlett),
     ("repeated_sphericity, about 30 × 5", "pingouin.sphericity", 1.0, 301, repeated_sphericity),
     ("manova, about 150 × 4", "statsmodels MANOVA.from_formula", 0.1, 101, manova),
+    *(
+        (
+            f"manova, 4 groups, {test}",
+            "statsmodels MANOVA.from_formula",
+            1.0,
+            101,
+            partial(manova, test, 4),
+        )
+        for test in OTHER_CRITERIA
+    ),
+    *(
+        (f"one tail of ten roots, {test}", "ours with 4 groups", 20.0, 15, partial(ten_roots, test))
+        for test in OTHER_CRITERIA
+    ),
     ("box_m, 10⁶ × 10, 5 text labels", "pingouin.box_m", 1.0, 15, partial(box_m, 10**6, 10, 5)),
     (
         "box_m, 10⁶ × 10, 5 integer labels",

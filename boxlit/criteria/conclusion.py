@@ -75,6 +75,7 @@ class Hypothesis:
     test: str
     words: str
     symbol: str = "L"  # of the criterion
+    is_likelihood_ratio: bool = True
     assumption: str = NORMALITY
     if_automatic: str = "The hypothesis holds automatically here, so p = 1."
 
@@ -93,6 +94,7 @@ def conclude(
     """Refer `statistic`, which is M, to `law(df)` for the degrees of freedom of `scatter`.
 
     The criterion is exp(-M / multiplier), and the multiplier is by default those degrees of freedom.
+    A statistic that is not a likelihood ratio is its own criterion.
     """
     designs = _designs(scatter, law)
     df = designs[0].law.df
@@ -105,7 +107,9 @@ def conclude(
     if scatter.reason:
         _warn_of_faults(scatter, summary.members)
     log_pvalue = by_design(designs, statistic, lambda null, m: null.logsf(m, method=method))
-    criterion = np.exp(-statistic / (scatter.df if multiplier is None else multiplier))
+    criterion = statistic
+    if hypothesis.is_likelihood_ratio:
+        criterion = np.exp(-statistic / (scatter.df if multiplier is None else multiplier))
     return Result(
         test=hypothesis.test,
         hypothesis=hypothesis.words,
@@ -117,7 +121,11 @@ def conclude(
         method=method,
         null=_null_of(designs, scatter.faulty.shape),
         workings=Workings(
-            symbol=hypothesis.symbol, summary=summary, designs=designs, pattern=pattern
+            symbol=hypothesis.symbol,
+            summary=summary,
+            designs=designs,
+            pattern=pattern,
+            is_likelihood_ratio=hypothesis.is_likelihood_ratio,
         ),
         notes=tuple(notes),
     )

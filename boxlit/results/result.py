@@ -27,6 +27,7 @@ from boxlit.results.report import (
 from ..tables.aliases import Bools, Floats, Ints, Label, Name
 
 if TYPE_CHECKING:
+    from boxlit.theory.approximations import UsualF
     from boxlit.theory.distribution import BoxDistribution, Method
 
 # %% ../../nbs/results/result.ipynb #ea2d3d63
@@ -56,6 +57,7 @@ class Workings:
     summary: Summary
     designs: list[Design]
     pattern: Pattern | None = None
+    is_likelihood_ratio: bool = True  # or else the statistic is one of MANOVA's other three
 
 # %% ../../nbs/results/result.ipynb #d010ef3c
 _MEMBERS_TO_LIST = 10  # of a larger stack, only the least p-value is printed
@@ -72,18 +74,19 @@ class Result(Report):
     ----------
     statistic : float
         M, which is minus twice the logarithm of the likelihood ratio, with degrees of freedom in
-        place of sample sizes.
+        place of sample sizes. For the other three criteria of MANOVA, the criterion itself.
     pvalue, log_pvalue : float
         The probability of so large an M under the hypothesis, and its natural logarithm.
     df : float
-        The degrees of freedom of the limiting chi-squared distribution.
+        The number of constraints, which is the degrees of freedom of the limiting chi-squared.
     criterion : float
-        The familiar form between 0 and 1: Mauchly's W, Wilks' lambda, or L.
+        The familiar form between 0 and 1: Mauchly's W, Wilks' lambda, or L. For the other three
+        criteria of MANOVA, their value as R prints it.
     method, hypothesis : str
         How the p-value was found, and what was tested.
     null : BoxDistribution
         The distribution of M for normal data. In a stack whose members lost different numbers
-        of rows, an array with each member's.
+        of rows, an array with each member's. For the other three criteria, a RootDistribution.
     epsilon_gg, epsilon_hf : float or None
         The corrections of Greenhouse and Geisser and of Huynh and Feldt, for repeated measures.
 
@@ -146,17 +149,44 @@ class Result(Report):
     @property
     def chi2_statistic(self) -> PerDataSet:
         """M with the usual correction, as most other packages print it."""
+        self._require_likelihood_ratio()
         return self._by_design(lambda law, m: law.chi2_scale * m)
 
     @property
     def chi2_pvalue(self) -> PerDataSet:
         """The usual approximate p-value, as most other packages print it."""
+        self._require_likelihood_ratio()
         return self._by_design(lambda law, m: np.exp(law.logsf(m, method="chi2")))
+
+    @property
+    def F(self) -> PerDataSet | None:
+        """The F that MANOVA programs print. None for other tests, or if it does not exist."""
+        return self._by_usual_f(lambda form, _, statistic: form(statistic))
+
+    @property
+    def df1(self) -> PerDataSet | None:
+        """The degrees of freedom of the numerator of `F`."""
+        return self._by_usual_f(lambda form, *_: form.df1)
+
+    @property
+    def df2(self) -> PerDataSet | None:
+        """The degrees of freedom of the denominator of `F`."""
+        return self._by_usual_f(lambda form, *_: form.df2)
+
+    @property
+    def F_pvalue(self) -> PerDataSet | None:
+        """The approximate p-value of `F`. For the largest root it is only a lower bound."""
+        return self._by_usual_f(lambda form, law, statistic: law.sf(statistic, method=form.method))
 
     def to_dict(self) -> dict[str, object]:
         """The result as plain numbers, text and lists, ready for JSON or a data frame."""
         names = ["test", "hypothesis", "statistic", "df", "pvalue", "log_pvalue", "method"]
-        names += ["criterion", "chi2_statistic", "chi2_pvalue", "nobs", "n_dropped"]
+        names += ["criterion"]
+        if self.workings.is_likelihood_ratio:
+            names += ["chi2_statistic", "chi2_pvalue"]
+        names += ["nobs", "n_dropped"]
+        if self.df1 is not None:
+            names += ["F", "df1", "df2", "F_pvalue"]
         if self.epsilon_gg is not None:
             names += ["epsilon_gg", "epsilon_hf"]
         record = {name: plain(getattr(self, name)) for name in names}
@@ -171,6 +201,19 @@ class Result(Report):
     def _by_design(self, compute: Callable[["BoxDistribution", Floats], PerDataSet]) -> PerDataSet:
         found = by_design(self.workings.designs, np.asarray(self.statistic), compute)
         return found if found.ndim else float(found)
+
+    def _require_likelihood_ratio(self) -> None:
+        if not self.workings.is_likelihood_ratio:
+            raise AttributeError("this criterion has no usual chi-squared. See F and F_pvalue.")
+
+    def _by_usual_f(
+        self, compute: Callable[["UsualF", "BoxDistribution", Floats], PerDataSet]
+    ) -> PerDataSet | None:
+        """`compute(form, law, statistic)` for each data set, if they all have a usual F."""
+        forms = {law: form for _, law in self.workings.designs if (form := law.usual_f)}
+        if len(forms) < len(self.workings.designs):
+            return None
+        return self._by_design(lambda law, statistic: compute(forms[law], law, statistic))
 
     def _stack_lines(self) -> list[Line]:
         log_pvalues = np.asarray(self.log_pvalue)
@@ -193,20 +236,26 @@ class Result(Report):
         def pvalue_by(method: "Method") -> str:
             return format_pvalue(float(self.null.logsf(self.statistic, method=method)))
 
-        criterion = f"{self.criterion:.4g}" if self.criterion else "less than 1e-308"
+        is_likelihood_ratio = self.workings.is_likelihood_ratio
+        has_underflowed = is_likelihood_ratio and not self.criterion
+        criterion = "less than 1e-308" if has_underflowed else f"{self.criterion:.4g}"
         rows = rows_text(self.group_sizes, self.n_dropped)
         if emptied := self.workings.summary.emptied:
             rows += f", among them all of {names_text([label_text(label) for label in emptied])}"
-        lines = [
-            Line("Rows", rows),
-            Line("Criterion", f"{self.workings.symbol} = {criterion}"),
-            Line("Statistic", f"M = {self.statistic:.6g}"),
-            Line(f"p-value ({self.method})", format_pvalue(float(self.log_pvalue))),
-        ]
-        if self.method not in ("exact", "bootstrap"):
+        lines = [Line("Rows", rows), Line("Criterion", f"{self.workings.symbol} = {criterion}")]
+        if is_likelihood_ratio:
+            lines.append(Line("Statistic", f"M = {self.statistic:.6g}"))
+        lines.append(Line(f"p-value ({self.method})", format_pvalue(float(self.log_pvalue))))
+        if is_likelihood_ratio and self.method not in ("exact", "bootstrap"):
             lines.append(Line("p-value (exact)", pvalue_by("exact")))
-        chi2 = f"{self.chi2_statistic:.6g} on {self.df:g} df, p = {pvalue_by('chi2')}"
-        lines.append(Line("Usual chi-squared", chi2))
+        if form := self.null.usual_f:
+            usual = (
+                f"F({form.df1:.6g}, {form.df2:.6g}) = {self.F:.5g}, p = {pvalue_by(form.method)}"
+            )
+            lines.append(Line("Usual F", usual + (", only a lower bound" if form.is_bound else "")))
+        if is_likelihood_ratio:
+            chi2 = f"{self.chi2_statistic:.6g} on {self.df:g} df, p = {pvalue_by('chi2')}"
+            lines.append(Line("Usual chi-squared", chi2))
         if self.epsilon_gg is not None:
             gg = f"{self.epsilon_gg:.4f} (Greenhouse-Geisser)"
             lines.append(Line("Epsilon", f"{gg}, {self.epsilon_hf:.4f} (Huynh-Feldt)"))

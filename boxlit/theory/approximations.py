@@ -4,11 +4,13 @@
 
 # %% auto #0
 __all__ = ['no_such_approximation', 'positive_scale', 'chi2_scale', 'chi2_log_density', 'chi2_log_odds', 'scaled_chi2',
-           'beta_terms', 'PearsonCurve', 'box_f', 'rao_f']
+           'beta_terms', 'PearsonCurve', 'box_f', 'beta_law', 'rescaled', 'UsualF', 'rao_form', 'rao_f']
 
 # %% ../../nbs/theory/approximations.ipynb #3897577a
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -137,27 +139,56 @@ def box_f(terms: GammaTerms) -> Evaluate:
 
 # %% ../../nbs/theory/approximations.ipynb #971263d6
 def _rao_exponent(p: float, q: float) -> float:
-    """Rao's s, for which lambda^(1/s) is nearly a beta variable."""
+    """Rao's tau, for which lambda^(1/tau) is nearly a beta variable."""
     if p == 1 or q == 1:
         return 1.0
     numerator = p**2 * q**2 - 4
     denominator = p**2 + q**2 - 5
     if numerator * denominator <= 0:
-        raise no_such_approximation("Rao", "its exponent s is not real")
+        raise no_such_approximation("Rao", "its exponent is not real")
     return math.sqrt(numerator / denominator)
 
 
-def rao_f(df: float, p: float, q: float) -> Evaluate:
-    """Rao's F for Wilks' lambda between blocks of p and q variables, on `df` degrees of freedom."""
-    s = _rao_exponent(p, q)
-    f2 = s * (df - (p + q + 1) / 2) - p * q / 2 + 1
-    if f2 <= 0:
-        raise no_such_approximation("Rao", f"it has {f2:.3g} degrees of freedom for error")
-    beta_law = exact_law(beta_terms(q=f2 / 2, p=p * q / 2))
-    scale = f2 / (df * s)  # the beta variable's statistic is -f2 log(lambda) / s, or this times M
+def beta_law(*, f1: float, f2: float) -> Evaluate:
+    """The law of m when (exp(m) - 1) f2 / f1 is F, so that exp(-m) is beta on f2/2 and f1/2."""
+    return rescaled(exact_law(beta_terms(q=f2 / 2, p=f1 / 2)), scale=f2)
+
+
+def rescaled(law: Evaluate, *, scale: float) -> Evaluate:
+    """The law of m when `scale` times m has the given one."""
 
     def evaluate(m: Floats) -> Floats:
-        log_odds, log_density = beta_law(scale * m)
+        log_odds, log_density = law(scale * m)
         return np.array([log_odds, log_density + math.log(scale)])
 
     return evaluate
+
+
+@dataclass(frozen=True, kw_only=True)
+class UsualF:
+    """The F that MANOVA programs print for a statistic, and the `method` that gives its p-value."""
+
+    df1: float
+    df2: float
+    method: Literal["rao", "F"]
+    minus_log_beta: Callable[[Floats], Floats]  # from the statistic to the m of `beta_law`
+    is_bound: bool = False  # whether its p-value is only a lower bound
+
+    def __call__(self, statistic: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.expm1(self.minus_log_beta(statistic)) * self.df2 / self.df1
+
+
+def rao_form(df: float, p: float, q: float) -> UsualF:
+    """Rao's F for Wilks' lambda between blocks of p and q variables, on `df` degrees of freedom."""
+    tau = _rao_exponent(p, q)
+    f2 = tau * (df - (p + q + 1) / 2) - p * q / 2 + 1
+    if f2 <= 0:
+        raise no_such_approximation("Rao", f"it has {f2:.3g} degrees of freedom for error")
+    return UsualF(df1=p * q, df2=f2, method="rao", minus_log_beta=lambda m: m / (df * tau))
+
+
+def rao_f(df: float, p: float, q: float) -> Evaluate:
+    """The law of M that Rao's F implies."""
+    form = rao_form(df, p, q)
+    return rescaled(beta_law(f1=form.df1, f2=form.df2), scale=1 / (df * _rao_exponent(p, q)))

@@ -20,7 +20,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from ..messages import caution
-from .approximations import box_f, chi2_scale, positive_scale, rao_f, scaled_chi2
+from boxlit.theory.approximations import (
+    UsualF,
+    box_f,
+    chi2_scale,
+    positive_scale,
+    rao_f,
+    rao_form,
+    scaled_chi2,
+)
 from .arguments import Size, as_probabilities, as_reals, as_triples, uniform_values
 from .expansion import bartlett_scale, cumulant
 from .inversion import invert
@@ -198,6 +206,16 @@ class BoxDistribution:
     def chi2_scale(self) -> float:
         """The multiplier of M that `method="chi2"` refers to chi-squared on `df`."""
         return chi2_scale(self.terms)
+
+    @property
+    def usual_f(self) -> UsualF | None:
+        """Rao's F, as a function of M with attributes `df1` and `df2`. None if there is none."""
+        if self._two_blocks is None:
+            return None
+        try:
+            return rao_form(*self._two_blocks)
+        except ValueError:  # the design is too small
+            return None
 
     def _logs(self, m: ArrayLike, method: Method, options: SeriesOptions) -> Floats:
         """The log-odds of the upper tail and the log-density, along a new first axis."""

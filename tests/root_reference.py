@@ -1,0 +1,107 @@
+"""The laws of the other three criteria, by routes that share nothing with the package's."""
+
+import mpmath
+import numpy as np
+from scipy import integrate, special
+
+
+def exponents(p, q, df):
+    return min(p, q), mpmath.mpf(abs(p - q) - 1) / 2, mpmath.mpf(df - p - 1) / 2
+
+
+def incomplete_beta(x, alpha, beta):
+    """From the end that is nearer, by a series of positive terms."""
+    if x == 1:
+        return mpmath.beta(alpha, beta)
+    if x > 0.5:
+        return mpmath.beta(alpha, beta) - incomplete_beta(1 - x, beta, alpha)
+    series = mpmath.hyp2f1(alpha + beta, 1, alpha + 1, x, maxterms=10**6)
+    return x**alpha * (1 - x) ** beta / alpha * series
+
+
+def squared_pfaffian(s, a, b, x):
+    """The square of the integral of the roots' density up to x, by de Bruijn's formula."""
+    beta = b + 1
+    single = [incomplete_beta(x, a + 1 + i, beta) for i in range(s)]
+    double = [incomplete_beta(x, 2 * a + 2 + n, 2 * beta) for n in range(2 * s)]
+    matrix = mpmath.zeros(s + s % 2)
+    for i in range(s):
+        for j in range(i, s - 1):
+            alpha = a + 1 + j
+            by_parts = 2 * double[i + j] - x**alpha * (1 - x) ** beta * single[i]
+            matrix[i, j + 1] = (alpha * matrix[i, j] + by_parts) / (alpha + beta)
+        if s % 2:
+            matrix[i, s] = single[i]
+    units = mpmath.diag([1 / value for value in single] + [1] * (s % 2))
+    return mpmath.det(units * (matrix - matrix.T) * units) * mpmath.fprod(single) ** 2
+
+
+@mpmath.workdps(400)
+def largest_root_logs(p, q, df, t):
+    """The logarithms of the upper and the lower tail."""
+    s, a, b = exponents(p, q, df)
+    x = mpmath.mpf(t) / (1 + mpmath.mpf(t))
+    lower = mpmath.sqrt(squared_pfaffian(s, a, b, x) / squared_pfaffian(s, a, b, mpmath.mpf(1)))
+    return float(mpmath.log(1 - lower)), float(mpmath.log(lower))
+
+
+@mpmath.workdps(30)
+def two_root_logsf(criterion, p, q, df, t):
+    """By quadrature over the smaller root, with the larger integrated as an incomplete beta."""
+    _, a, b = exponents(p, q, df)
+    t = mpmath.mpf(t)
+    whole = {alpha: mpmath.beta(alpha, b + 1) for alpha in (a + 1, a + 2)}
+
+    def above(rest, alpha):
+        if rest < 0.5:
+            share = special.betainc(float(b + 1), float(alpha), float(rest))
+        else:
+            share = special.betaincc(float(alpha), float(b + 1), float(1 - rest))
+        return share * whole[alpha]
+
+    def beyond(small, rest):
+        """With the larger root above 1 - rest."""
+        if rest <= 0:
+            return mpmath.mpf(0)
+        inner = above(rest, a + 2) - small * above(rest, a + 1)
+        return small**a * (1 - small) ** b * inner
+
+    def rest_for(small):
+        return 1 - (t - small) if criterion == "pillai" else 1 / (1 + t - small / (1 - small))
+
+    def integral(function, low, high):
+        """In pieces that close in on both ends, where the integrand may be very steep."""
+        near = [(high - low) * mpmath.mpf(8) ** -n for n in range(8, 0, -1)]
+        ends = [low, *(low + d for d in near), *(high - d for d in near[::-1]), high]
+        size = max(function(x) for x in ends[1:-1]) or 1
+        return size * mpmath.quad(lambda x: function(x) / size, ends, maxdegree=4)
+
+    start = max(0, t - 1) if criterion == "pillai" else 0
+    both_equal = t / 2 if criterion == "pillai" else t / (2 + t)
+    one_large = integral(lambda x: beyond(x, rest_for(x)), start, both_equal)
+    both_large = integral(lambda x: beyond(x, 1 - x), both_equal, 1)
+    return float(mpmath.log((one_large + both_large) ** 2 / squared_pfaffian(2, a, b, 1)) / 2)
+
+
+def exact_moments(criterion, p, q, df):
+    """The mean and variance of a trace. The Hotelling-Lawley trace needs df above p + 3."""
+    if criterion == "pillai":
+        n = df + q
+        return p * q / n, 2 * p * q * df * (n - p) / (n**2 * (n - 1) * (n + 2))
+    spare = df - p - 1
+    return p * q / spare, 2 * p * q * (df - 1) * (spare + q) / (
+        spare**2 * (spare + 1) * (spare - 2)
+    )
+
+
+def moments_from_tails(law):
+    """The mean and variance from the areas under the two tails, each side of the median."""
+    centre = law.ppf(0.5)
+    width = law.isf(0.25) - centre
+    w = np.arange(-3.5, 28, 1 / 48)
+    distance = width * np.exp(w - np.exp(-w))
+    weights = distance * (1 + np.exp(-w))
+    above, below = law.sf(centre + distance), law.cdf(centre - distance)
+    first = integrate.trapezoid((above - below) * weights, w)
+    second = integrate.trapezoid(2 * distance * (above + below) * weights, w)
+    return centre + first, second - first**2

@@ -1,0 +1,213 @@
+"""Pillai's trace, the Hotelling-Lawley trace and the largest root, against other routes."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import root_reference
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special, stats
+
+import boxlit
+from boxlit import null, plots
+from boxlit.theory.eigenvalues import density, vertical_line
+from boxlit.theory.eigenvalues.ensemble import Ensemble
+from boxlit.theory.eigenvalues.hotelling_lawley import hotelling_lawley_equations
+from boxlit.theory.eigenvalues.largest_root import largest_root_equations
+from boxlit.theory.eigenvalues.pillai_tails import pillai_logs
+
+PROMISED = {"pillai": 1e-6, "hotelling_lawley": 1e-9, "largest_root": 1e-9}
+TRACES = ["pillai", "hotelling_lawley"]
+IRIS = pd.DataFrame(boxlit.load_example("iris"))
+
+
+def law_of(criterion, *design):
+    return getattr(null, criterion)(*design)
+
+
+def assert_promised(criterion, ours, truth):
+    assert_allclose(ours, truth, rtol=PROMISED[criterion], atol=PROMISED[criterion])
+
+
+def statistics(roots):
+    return {
+        "pillai": (roots / (1 + roots)).sum(axis=-1),
+        "hotelling_lawley": roots.sum(axis=-1),
+        "largest_root": roots.max(axis=-1),
+    }
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+@pytest.mark.parametrize(("p", "q", "df"), [(1, 5, 9), (4, 1, 4), (3, 1, 1000)])
+def test_one_root_is_f(criterion, p, q, df):
+    root = np.array([1e-4, 0.1, 1.5])
+    f1, f2 = p * q, df - p + 1
+    law, points = law_of(criterion, p, q, df), statistics(root[:, None])[criterion]
+    assert_allclose(law.logsf(points), stats.f(f1, f2).logsf(root * f2 / f1), rtol=1e-10)
+    assert_allclose(law.usual_f(points), root * f2 / f1)
+
+
+@pytest.mark.parametrize(("a", "b"), [(1, 4), (6.5, 300)])
+def test_the_general_methods_give_f_for_one_root(a, b):
+    roots, m = Ensemble(s=1, a=a, b=b), np.array([1e-3, 0.03, 0.5, 2])
+    theta = -np.expm1(-m)
+    truth = np.log(special.betainc(b + 1, a + 1, 1 - theta) / special.betainc(a + 1, b + 1, theta))
+    assert_promised("pillai", pillai_logs(roots, m)[0], truth)
+    for equations in (largest_root_equations, hotelling_lawley_equations):
+        assert_promised("largest_root", density.Density(equations(roots)).law(unit=1)(m)[0], truth)
+
+
+@pytest.mark.parametrize("criterion", TRACES)
+@pytest.mark.parametrize(
+    ("design", "pvalue"), [((2, 2, 2), 0.5003), ((5, 2, 9), 0.9), ((2, 7, 400), 1e-150)]
+)
+def test_two_roots_by_quadrature(criterion, design, pvalue):
+    point = law_of(criterion, *design).isf(pvalue)
+    truth = root_reference.two_root_logsf(criterion, *design, point)
+    assert_promised(criterion, np.log(pvalue), truth)
+
+
+@pytest.mark.parametrize("design", [(2, 2, 2), (3, 8, 20), (7, 4, 10**7), (12, 12, 60)])
+def test_the_largest_root_by_its_pfaffian(design):
+    law = null.largest_root(*design)
+    for point in [law.ppf(1e-30), law.isf(0.05), law.isf(1e-100)]:
+        ours = law.logsf(point), np.log(law.cdf(point))
+        assert_promised("largest_root", ours, root_reference.largest_root_logs(*design, point))
+
+
+@pytest.mark.parametrize("criterion", TRACES)
+@pytest.mark.parametrize("design", [(3, 5, 9), (8, 6, 30)])
+def test_the_tails_give_the_exact_moments(criterion, design):
+    ours = root_reference.moments_from_tails(law_of(criterion, *design))
+    assert_allclose(ours, root_reference.exact_moments(criterion, *design), rtol=1e-7)
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+def test_p_and_q_can_be_exchanged(criterion):
+    law, exchanged = law_of(criterion, 7, 3, 12), law_of(criterion, 3, 7, 12 + 3 - 7)
+    points = law.isf([0.9, 1e-5])
+    assert_promised(criterion, exchanged.logsf(points), np.log([0.9, 1e-5]))
+
+
+@pytest.mark.parametrize(("p", "q", "df"), [(3, 3, 3), (6, 3, 8), (4, 9, 30)])
+def test_simulated_wishart_matrices_follow_the_laws(p, q, df):
+    rng = np.random.default_rng(p)
+    h, e = (y.swapaxes(1, 2) @ y for y in (rng.normal(size=(20_000, n, p)) for n in (q, df)))
+    simulated = statistics(np.linalg.eigvals(np.linalg.solve(e, h)).real)
+    for criterion, values in simulated.items():
+        assert stats.kstest(values, law_of(criterion, p, q, df).cdf).pvalue > 0.001
+        assert stats.kstest(values, law_of(criterion, p, q, df + 2).cdf).pvalue < 1e-6
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+@pytest.mark.parametrize("method", ["exact", "F"])
+@pytest.mark.parametrize("design", [(4, 3, 200), (5, 6.5, 10**7)])
+def test_quantiles_invert_the_tails(criterion, method, design):
+    law, tails = law_of(criterion, *design), np.array([0.9, 0.05, 1e-12, 1e-200])
+    assert_promised(criterion, law.logsf(law.isf(tails, method), method), np.log(tails))
+    assert_promised(criterion, np.log(law.cdf(law.ppf(tails, method), method)), np.log(tails))
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+def test_many_points_agree_with_one_at_a_time(criterion):
+    law = law_of(criterion, 4, 3, 30)
+    points = np.geomspace(0.01, 2.9, 3000).reshape(3, -1)
+    singly = [law.logsf(point) for point in points.flat[::271]]
+    assert_promised(criterion, law.logsf(points).flat[::271], singly)
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+@pytest.mark.parametrize("q", [1, 2, 3])
+def test_the_ends_of_the_range(criterion, q):
+    law = law_of(criterion, 3, q, 10)
+    end = q if criterion == "pillai" else np.inf
+    assert_array_equal(law.sf([-1, 0, 5e-324, end, np.inf, np.nan]), [1, 1, 1, 0, 0, np.nan])
+    assert_array_equal(law.isf([1, 0, np.nan]), [0, end, np.nan])
+    assert isinstance(law.sf(0.5), float) and isinstance(law.isf(0.5), float)
+    assert law.sf([]).shape == (0,)
+    assert -np.inf < law.logsf(np.nextafter(end, 0)) < -100
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: null.pillai(4, 2.5, 10), ValueError, "must be whole"),
+        (lambda: null.pillai(4, 2, 3.5), ValueError, "at least 4"),
+        (lambda: null.pillai(4, 0, 10), ValueError, "df_hypothesis"),
+        (lambda: null.pillai(4, 2, 10).sf(1, method="chi2"), ValueError, "'exact', 'F'"),
+        (lambda: null.pillai(4, 2, 10).isf(2), ValueError, "probability"),
+        (lambda: null.hotelling_lawley(4, 3, 4).sf(1, method="F"), ValueError, "does not exist"),
+        (lambda: null.largest_root(31, 31, 99).sf(1), ArithmeticError, "limit is 30.*method='F'"),
+        (lambda: null.hotelling_lawley(10, 1000, 1010).sf(40), ArithmeticError, "method='F'"),
+        (lambda: boxlit.manova(IRIS, groups="species", test="trace"), ValueError, "'pillai'"),
+    ],
+)
+def test_refusals(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
+
+
+def test_f_is_available_past_the_limit():
+    assert 0 < null.pillai(40, 40, 100).sf(12, method="F") < 0.5
+
+
+def test_wrong_equations_fail_their_own_check():
+    right = largest_root_equations(Ensemble(s=3, a=0, b=5))
+    wrong = density.Equations(**vars(right) | {"matrix": lambda x: right.matrix(x + 1e-6)})
+    with pytest.raises(ArithmeticError, match="Selberg"):
+        density.Density(wrong)
+
+
+def test_a_line_that_is_too_short_fails_its_own_check(monkeypatch):
+    monkeypatch.setattr(vertical_line, "_HEIGHTS", np.array([80.0]))
+    with pytest.raises(ArithmeticError, match="does not settle"):
+        null.pillai(3, 3, 3).sf(1.0)
+
+
+@pytest.mark.parametrize("criterion", ["wilks", *PROMISED])
+def test_manova_matches_statsmodels(criterion):
+    manova = pytest.importorskip("statsmodels.multivariate.manova")
+    few = IRIS.iloc[50:].assign(species=np.arange(100) // 25)
+    formula = " + ".join(IRIS.columns[1:]) + " ~ C(species)"
+    theirs = manova.MANOVA.from_formula(formula, few).mv_test()["C(species)"]["stat"]
+    row = theirs.iloc[["wilks", *PROMISED].index(criterion)].astype(float)
+    result = boxlit.manova(few, groups="species", test=criterion)
+    assert_allclose(result.criterion, row["Value"])
+    if criterion != "hotelling_lawley":  # for which statsmodels has McKeon's F, and we have R's
+        assert_allclose([result.df1, result.df2, result.F, result.F_pvalue], row.iloc[1:])
+
+
+def test_the_hotelling_lawley_f_is_the_one_that_r_prints():
+    result = boxlit.manova(IRIS, groups="species", test="hotelling_lawley")
+    assert (round(result.F, 2), result.df1, result.df2) == (580.53, 8, 286)
+
+
+def test_a_report_shows_the_usual_f():
+    wilks, root = (boxlit.manova(IRIS, groups="species", test=test) for test in ("wilks", "roy"))
+    assert "F(8, 288) = 199.15" in str(wilks) and "bound" not in str(wilks)
+    assert "F(4, 145) = 1167" in str(root) and "lower bound" in str(root)
+    assert root.statistic == root.criterion and root.F_pvalue < root.pvalue
+    assert "chi2_pvalue" not in root.to_dict() and not hasattr(root, "chi2_pvalue")
+    assert boxlit.box_m(IRIS, groups="species").F is None
+
+
+@pytest.mark.parametrize("criterion", PROMISED)
+def test_results_work_as_others_do(criterion):
+    rng, labels = np.random.default_rng(4), np.arange(24) % 4
+    stack = rng.normal(size=(5, 24, 3))
+    stack[1, 0, 0] = np.nan
+    together = boxlit.manova(stack, groups=labels, test=criterion)
+    for member, rows in enumerate(stack):
+        alone = boxlit.manova(rows, groups=labels, test=criterion)
+        assert_promised(criterion, together.log_pvalue[member], alone.log_pvalue)
+        assert_allclose([together.F[member], together.df2[member]], [alone.F, alone.df2])
+    assert str(pickle.loads(pickle.dumps(alone))) == str(alone)
+    assert plots.null_density(alone).get_xlabel() in ("trace", "root")
+
+    by_design = boxlit.linear_hypothesis(
+        rows, design=np.eye(4)[labels], contrast=np.diff(np.eye(4), axis=0), test=criterion
+    )
+    assert_promised(criterion, by_design.log_pvalue, alone.log_pvalue)
+    by_f = boxlit.manova(rows, groups=labels, test=criterion, method="F")
+    assert_allclose(by_f.pvalue, stats.f(alone.df1, alone.df2).sf(alone.F))
