@@ -21,6 +21,8 @@ website:
           - nbs/guide/first_steps.ipynb
           - nbs/guide/which_test.ipynb
           - nbs/guide/examples.ipynb
+          - nbs/guide/manova_analysis.ipynb
+          - nbs/guide/repeated_analysis.ipynb
           - nbs/guide/pictures.ipynb
           - nbs/guide/non_normal.ipynb
           - nbs/guide/scale.ipynb
@@ -66,6 +68,10 @@ website:
           - nbs/theory/eigenvalues/hotelling_lawley.ipynb
           - nbs/theory/eigenvalues/pillai.ipynb
           - nbs/theory/eigenvalues/two_roots.ipynb
+          - nbs/analysis/model.ipynb
+          - nbs/analysis/following.ipynb
+          - nbs/analysis/repeated.ipynb
+          - nbs/analysis/canonical.ipynb
           - nbs/criteria/kurtosis.ipynb
           - nbs/criteria/bootstrap.ipynb
       - section: Reference
@@ -130,10 +136,18 @@ website:
           - nbs/criteria/arguments.ipynb
           - nbs/criteria/conclusion.ipynb
           - nbs/null.ipynb
+          - nbs/analysis/terms.ipynb
+          - nbs/analysis/design.ipynb
+          - nbs/analysis/table.ipynb
+          - nbs/analysis/manova_table.ipynb
           - nbs/results/result.ipynb
           - nbs/results/report.ipynb
           - nbs/results/kurtosis.ipynb
+          - nbs/results/listing.ipynb
+          - nbs/results/rows.ipynb
           - nbs/plots.ipynb
+          - nbs/pictures/style.ipynb
+          - nbs/pictures/analyses.ipynb
           - nbs/papers/ledger.ipynb
           - nbs/papers/second_routes.ipynb
           - nbs/command.ipynb

@@ -20,6 +20,10 @@ _SHARED = {
     table is a pandas, polars or Arrow frame, a dict of columns, or a list of rows. A Summary,
     an iterator of tables or a Dask frame may stand in for it. An array with more than two axes
     is a stack of data sets, and gives arrays of results.""",
+    "one_table": """data : table
+    A pandas, polars or Arrow frame, a dict of columns, or an array. A Summary of the cells, an
+    iterator of tables or a Dask frame may stand in for it. An array with more than two axes is a
+    stack of data sets with one design, and gives rows that hold arrays.""",
     "groups": """groups : name, list of names, or array of labels, optional
     With several names, the groups are the combinations that occur.""",
     "pooled_groups": """groups : name, list of names, or array of labels, optional
@@ -31,6 +35,24 @@ _SHARED = {
     For data in long form, with one row for each measurement: the columns that say whose it
     is, and at which level. Each level becomes a variable, in the order of its categories or
     else sorted, with "t2" before "t10". A subject with a missing measurement is dropped, and counts as one row.""",
+    "average_repeats": """average_repeats : bool
+    In long form, whether to average a subject's several rows for one cell, or to refuse them.""",
+    "factors": """groups : name, list of names, or array of labels, optional
+    The crossed factors, whatever the type of their values. With a Summary, names for the parts
+    of its labels, if it has none.""",
+    "model": """terms : list of str, optional
+    The terms of the model, such as ["block", "a", "b", "a:b", "age", "a:age"]. By default, every
+    interaction of the factors, and each covariate alone. Effects sum to zero. A term takes in any
+    term within it that is not listed, so that "a" and "a:b" make b nested in a.
+ss_type : {3, 2}
+    Type 3 tests a term after all the others. Type 2 tests it after those that do not contain it.""",
+    "within_design": """subject : name or list of names, optional
+    Says that the data are in long form, and whose each row is. A subject with a missing
+    measurement is dropped, and counts as one row.
+within : dict, or name or list of names, optional
+    In wide form, each factor's number of levels, as in {"phase": 3, "hour": 5}, the last
+    varying fastest across the columns. By default the columns are one factor, or the factors
+    are the levels of a pandas header. In long form, the columns that hold the levels.""",
     "method": """method : {"exact", "chi2", "F", "second_order", "series"}
     The exact p-value for normal data, or one of the classical approximations to it.""",
     "method_with_rao": """method : {"exact", "chi2", "F", "second_order", "series", "rao"}

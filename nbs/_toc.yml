@@ -7,6 +7,8 @@ parts:
       - file: guide/first_steps
       - file: guide/which_test
       - file: guide/examples
+      - file: guide/manova_analysis
+      - file: guide/repeated_analysis
       - file: guide/pictures
       - file: guide/non_normal
       - file: guide/scale
@@ -60,6 +62,11 @@ parts:
           - file: theory/eigenvalues/hotelling_lawley
           - file: theory/eigenvalues/pillai
           - file: theory/eigenvalues/two_roots
+      - file: analysis/model
+        sections:
+          - file: analysis/following
+      - file: analysis/repeated
+      - file: analysis/canonical
       - file: criteria/kurtosis
       - file: criteria/bootstrap
   - caption: Reference
@@ -130,11 +137,21 @@ parts:
           - file: criteria/arguments
           - file: criteria/conclusion
           - file: "null"
+      - file: analysis/terms
+        sections:
+          - file: analysis/design
+          - file: analysis/table
+          - file: analysis/manova_table
       - file: results/result
         sections:
           - file: results/report
           - file: results/kurtosis
+          - file: results/listing
+          - file: results/rows
       - file: plots
+        sections:
+          - file: pictures/style
+          - file: pictures/analyses
       - file: papers/ledger
         sections:
           - file: papers/second_routes

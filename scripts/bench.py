@@ -86,6 +86,23 @@ def ten_roots(test: Criterion) -> Pair:
     return partial(build(**design).sf, point), manova(test, k=4)[0]
 
 
+def factorial_table(rows: int) -> Pair:
+    frame, names = grouped(rows + int(rng.integers(-10, 11)), 4, 4)
+    frame["sex"] = rng.choice(["female", "male"], size=len(frame))
+    formula = " + ".join(names) + " ~ C(group, Sum) * C(sex, Sum)"
+    ours = partial(boxlit.manova_table, frame, groups=["group", "sex"], columns=names)
+    return ours, lambda: MANOVA.from_formula(formula, frame).mv_test()
+
+
+def mixed_table() -> Pair:
+    wide, names = grouped(int(rng.integers(55, 66)), 5, 3)
+    long = wide.reset_index(names="id").melt(["id", "group"], names, "time", "score")
+    ours = partial(
+        boxlit.repeated_anova, long, subject="id", within="time", groups="group", columns="score"
+    )
+    return ours, partial(pingouin.mixed_anova, long, "score", "time", "id", "group")
+
+
 def many_points(n: int = 10**6) -> Pair:
     df, m = rng.uniform(9, 100, size=3), rng.uniform(0.01, 200, size=n)
     return lambda: boxlit.null.equal_covariances(df, 4).sf(m), partial(stats.chi2.sf, m, 20)
@@ -122,6 +139,21 @@ RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
         (f"one tail of ten roots, {test}", "ours with 4 groups", 20.0, 15, partial(ten_roots, test))
         for test in OTHER_CRITERIA
     ),
+    (
+        "4 × 2 table, 150 × 4",
+        "statsmodels MANOVA.from_formula",
+        0.2,
+        101,
+        partial(factorial_table, 150),
+    ),
+    (
+        "4 × 2 table, 100,000 × 4",
+        "statsmodels MANOVA.from_formula",
+        0.05,
+        11,
+        partial(factorial_table, 100_000),
+    ),
+    ("mixed table, 60 × 5", "pingouin.mixed_anova", 0.3, 101, mixed_table),
     ("box_m, 10⁶ × 10, 5 text labels", "pingouin.box_m", 1.0, 15, partial(box_m, 10**6, 10, 5)),
     (
         "box_m, 10⁶ × 10, 5 integer labels",

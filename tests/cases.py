@@ -1,5 +1,7 @@
 """One way to call every test on a table like the irises, so that a rule can be checked on all."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import boxlit
@@ -26,19 +28,40 @@ OPTIONS = {
     "given_covariance": {"sigma": SIGMA},
     "mardia_kurtosis": {},
     "linear_hypothesis": {},
+    "manova_table": {},
+    "repeated_anova": {},
+    "canonical": {},
 }
 TESTS = list(OPTIONS)
+ANALYSES = ["manova_table", "repeated_anova", "canonical"]
+SINGLE_TESTS = [name for name in TESTS if name not in ANALYSES]
 BY_GROUP = ["bartlett", "box_m", "equal_populations", "mardia_kurtosis"]
 MULTIVARIATE = [name for name in TESTS if name != "bartlett"]
 FROM_SUMMARIES = [name for name in TESTS if name not in ("mardia_kurtosis", "linear_hypothesis")]
 COMPARISONS = ["bartlett", "box_m", "manova", "equal_populations"]
 
 
+def as_result(found):
+    """One test out of a whole analysis: that of its last term, or of its first dimension."""
+    if isinstance(found, boxlit.CanonicalResult):
+        names = ["nobs", "n_dropped", "variables", "group_sizes"]
+        first = {"statistic": found.wilks, "pvalue": found.pvalues, "log_pvalue": found.log_pvalues}
+        return SimpleNamespace(
+            **{name: getattr(found, name) for name in names},
+            **{name: values[0] for name, values in first.items()},
+            printed=repr(found),
+        )
+    if isinstance(found, boxlit.ManovaTable | boxlit.RepeatedTable):
+        *_, row = found.values()
+        return getattr(row, "multivariate", row).result
+    return found
+
+
 def run(name, table, labels=None, **options):
     """Run a test on four columns grouped by "species". A design is made from it, or `labels`."""
     options = {"columns": COLUMNS} | OPTIONS[name] | options
     if name != "linear_hypothesis":
-        return getattr(boxlit, name)(table, **{"groups": "species"} | options)
+        return as_result(getattr(boxlit, name)(table, **{"groups": "species"} | options))
     labels = list(table["species"] if labels is None else labels)
     levels = ["setosa", "versicolor", "virginica"]
     known = [isinstance(label, str) and label in levels for label in labels]

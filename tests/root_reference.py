@@ -45,8 +45,12 @@ def largest_root_logs(p, q, df, t):
     return float(mpmath.log(1 - lower)), float(mpmath.log(lower))
 
 
-@mpmath.workdps(30)
 def two_root_logsf(criterion, p, q, df, t):
+    with mpmath.workdps(30 + int(np.log10(1 + t))):  # enough to tell t / (2 + t) from 1
+        return two_root_quadrature(criterion, p, q, df, t)
+
+
+def two_root_quadrature(criterion, p, q, df, t):
     """By quadrature over the smaller root, with the larger integrated as an incomplete beta."""
     _, a, b = exponents(p, q, df)
     t = mpmath.mpf(t)

@@ -6,7 +6,7 @@ import pickle
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from cases import COLUMNS, run
+from cases import COLUMNS, SINGLE_TESTS, run
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -23,6 +23,7 @@ def close_figures():
     plt.close("all")
 
 
+@pytest.mark.parametrize("name", SINGLE_TESTS)
 def test_every_result_unpacks_serialises_and_prints(name, iris):
     result = run(name, iris)
     statistic, pvalue = result

@@ -107,7 +107,7 @@ def test_rows_with_blanks_are_dropped_and_counted(name, iris, blanks):
     result = run(name, BLANKS[blanks](iris))
     assert_same(result, expected, 1e-12)
     assert (result.nobs, result.n_dropped) == (147, 3) and "3 dropped" in " ".join(
-        repr(result).split()
+        getattr(result, "printed", repr(result)).split()
     )
     with pytest.raises(ValueError, match="blanks in column"):
         run(name, BLANKS[blanks](iris), nan_policy="raise")

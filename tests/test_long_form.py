@@ -5,7 +5,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from cases import COLUMNS, OPTIONS, TESTS, assert_same, run
+from cases import COLUMNS, OPTIONS, TESTS, as_result, assert_same, run
 
 import boxlit
 
@@ -21,7 +21,7 @@ def long(iris):
 
 
 def in_long_form(name, table, **options):
-    return getattr(boxlit, name)(table, **OPTIONS[name] | ROLES | options)
+    return as_result(getattr(boxlit, name)(table, **OPTIONS[name] | ROLES | options))
 
 
 @grouped

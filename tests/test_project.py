@@ -28,7 +28,9 @@ MAY_IMPORT = {
     "results": {"tables", "data"},
     "criteria": {"theory", "tables", "data", "results"},
     "papers": {"theory", "criteria"},
-    "plots": {"theory", "tables", "data", "results"},
+    "analysis": {"theory", "tables", "data", "results", "criteria"},
+    "pictures": {"theory", "tables", "data", "results", "criteria", "analysis"},
+    "plots": {"theory", "tables", "data", "results", "pictures"},
     **dict.fromkeys(SHARED, frozenset()),
 }
 CONTAINER_LIBRARIES = {"pandas", "polars", "pyarrow", "narwhals", "dask"}
@@ -59,9 +61,8 @@ def imports_of(source, package):
     return list(walk(ast.parse(source)))
 
 
-def breaches(source, layer):
-    """The imports that a module of this layer should not have."""
-    package = f"boxlit.{layer}" if (PACKAGE / layer).is_dir() else "boxlit"
+def breaches(source, layer, package):
+    """The imports that a module of this layer, in this package, should not have."""
     for name in imports_of(source, package):
         library, *parts = name.split(".")
         if library == "boxlit":
@@ -70,7 +71,7 @@ def breaches(source, layer):
             if is_private or target not in {layer, *MAY_IMPORT[layer], *SHARED}:
                 yield name
         elif (library in CONTAINER_LIBRARIES and layer != "tables") or (
-            library == "matplotlib" and layer != "plots"
+            library == "matplotlib" and layer not in ("plots", "pictures")
         ):
             yield name
 
@@ -83,7 +84,8 @@ def sources_of(layer):
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way(layer):
     for path, source in sources_of(layer).items():
-        assert not list(breaches(source, layer)), path
+        package = ".".join(path.parent.relative_to(ROOT).parts)
+        assert not list(breaches(source, layer, package)), path
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,7 @@ def test_imports_run_one_way(layer):
     ],
 )
 def test_the_check_on_imports_can_fail(source):
-    assert list(breaches(source, "data"))
+    assert list(breaches(source, "data", "boxlit.data"))
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
@@ -194,7 +196,7 @@ def test_an_entry_renders_its_own_name_and_links_to_a_chapter(name):
 def test_the_readme_shows_what_its_example_prints(capsys):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     example, shown = (
-        re.findall(rf"```{kind}\n(.*?)```", readme, re.S)[0] for kind in ("python", "text")
+        "".join(re.findall(rf"```{kind}\n(.*?)```", readme, re.S)) for kind in ("python", "text")
     )
     exec(example, {})
     assert capsys.readouterr().out == shown and "78.3008" in shown and "-18.10131" in shown

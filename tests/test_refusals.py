@@ -36,7 +36,9 @@ def test_a_mistyped_column(name, iris):
         run(name, iris, columns=["sepal_lenght", *COLUMNS[1:]])
 
 
-@pytest.mark.parametrize("name", [name for name in TESTS if name != "mardia_kurtosis"])
+@pytest.mark.parametrize(
+    "name", [name for name in TESTS if name not in ("mardia_kurtosis", "canonical")]
+)
 def test_a_mistyped_method(name, iris):
     with pytest.raises(ValueError, match="'exact', 'chi2'"):
         run(name, iris, method="chisq")
@@ -65,7 +67,7 @@ def test_a_group_with_too_few_rows(name, iris, rows):
         run(name, iris[: 100 + rows])
 
 
-@pytest.mark.parametrize("name", POOLED)
+@pytest.mark.parametrize("name", [name for name in POOLED if name != "repeated_anova"])
 def test_more_measures_than_subjects(name, iris):
     needed = 6 if name == "repeated_sphericity" else 7
     with pytest.raises(ValueError, match=f"5 complete rows.* need at least {needed}"):
@@ -106,10 +108,10 @@ def test_a_column_constant_within_a_group(name, iris, value):
 
 
 @pytest.mark.parametrize(
-    "name", [n for n in POOLED if n not in ("repeated_sphericity", "linear_hypothesis")]
+    "name", [n for n in POOLED if not n.startswith(("repeated_", "linear_hypothesis"))]
 )
 def test_a_column_constant_within_every_group(name, iris):
-    with pytest.raises(ValueError, match="'sepal_width' is constant within every group"):
+    with pytest.raises(ValueError, match=r"'sepal_width' is constant (within every group|once)"):
         run(name, iris.assign(sepal_width=iris.species.str.len()))
 
 

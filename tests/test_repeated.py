@@ -89,7 +89,11 @@ def test_huynh_feldt_is_capped_and_follows_lecoutre():
 @pytest.mark.parametrize(
     ("data", "options", "reason"),
     [
-        (LONG, OPTIONS | {"within": "hour", "columns": "score"}, "measured 3 times at .*Average"),
+        (
+            LONG,
+            OPTIONS | {"within": "hour", "columns": "score"},
+            "measured 3 times at .*average_repeats",
+        ),
         (LONG.assign(arm=LONG.hour), OPTIONS, "more than one group"),
         (LONG.assign(age=30), OPTIONS, "one column of measurements"),
         (LONG.assign(score=np.inf), OPTIONS, "'score' holds inf"),

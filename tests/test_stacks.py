@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from cases import OPTIONS, TESTS
+from cases import OPTIONS, SINGLE_TESTS
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -13,7 +13,7 @@ import boxlit
 
 LABELS = np.repeat(["a", "b", "c"], [9, 10, 11])
 stacked = pytest.mark.parametrize(
-    "name", [name for name in TESTS if name not in ("bartlett", "mardia_kurtosis")]
+    "name", [name for name in SINGLE_TESTS if name not in ("bartlett", "mardia_kurtosis")]
 )
 
 

@@ -127,6 +127,9 @@ def compare_means(
     )
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #34459fe8
+_ALL_CELLS = "This tests all the cells at once. For each factor and interaction, use manova_table."
+
+
 def _adjusted(between_rows: Floats, error: Scatter) -> Floats:
     """Rows between groups, adjusted for the covariates in their first columns.
 
@@ -203,7 +206,10 @@ def manova(
         hypothesis_rows=rows,
         df_hypothesis=len(summary.labels) - 1,
     )
-    return compare_means(summary, comparison, test=test, method=method)
+    result = compare_means(summary, comparison, test=test, method=method)
+    if len(summary.factors) > 1:
+        return replace(result, notes=(*result.notes, _ALL_CELLS))
+    return result
 
 # %% ../../nbs/criteria/linear_hypothesis.ipynb #7b5a033f
 _REDUNDANT = 1e-10  # a constraint this close to a combination of others, in angle, is one

@@ -153,6 +153,7 @@ def summarize(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
+    average_repeats: bool = False,
     nan_policy: NanPolicy = "omit",
 ) -> Summary:
     """Reduce data to each group's size, means and covariances, for any test to use.
@@ -165,6 +166,7 @@ def summarize(
         The columns to keep, including any that a test will use as covariates. In long form, the
         one column of measurements.
     $long_form
+    $average_repeats
     $nan_policy
 
     Returns
@@ -178,7 +180,12 @@ def summarize(
     array([5.006, 3.428, 1.462, 0.246])
     """
     roles = Roles(
-        groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
+        groups=groups,
+        columns=columns,
+        subject=subject,
+        within=within,
+        nan_policy=nan_policy,
+        average_repeats=average_repeats,
     )
     return _check_and_warn(_reading_of(data, roles, needs=None), len(data), roles, needs=None)
 

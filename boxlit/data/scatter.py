@@ -143,7 +143,7 @@ def pooled(summary: Summary, *, fit_means: bool = True, of_contrasts: bool = Fal
             return too_few_rows(sizes, means=means, covariates=c, dimension=p, noun=noun)
         if not sizes.all():
             return f"group {summary.labels[sizes.argmin()]!r} has no complete rows."
-        if of_contrasts:
+        if of_contrasts and not (c and is_singular(root[member][:c, :c], noise[member][:c])):
             where = " in a group" if means > 1 else ""
             return f"some contrast of the measures is the same for every subject{where}."
         where = " within every group" if means > 1 else ""

@@ -76,6 +76,7 @@ class Summary:
     header: tuple[Name, ...] = ()  # what the parts of the variables' names stand for
     blanks: tuple[tuple[str, int], ...] = ()  # where they were and how many, the most first
     emptied: tuple[Label, ...] = ()  # the groups in which every row had one
+    factors: tuple[Name, ...] = ()  # what the parts of the labels stand for, if that is known
 
     def __repr__(self) -> str:
         rows = counted(self.sizes.sum(axis=-1).max(initial=0), "row")
@@ -276,6 +277,11 @@ def merged(first: Summary, second: Summary) -> Summary:
             f"summaries merge only with the same columns and stack shape, but these have "
             f"{listing(first.columns)} and {listing(second.columns)}"
         )
+    if first.factors != second.factors and set(first.factors) == set(second.factors):
+        raise ValueError(
+            f"one summary is grouped by {listing(first.factors)} and the other by "
+            f"{listing(second.factors)}. List the factors in the same order."
+        )
     orders = joined_orders(first.orders, second.orders)
     labels = in_order(dict.fromkeys(first.labels + second.labels), orders)
     statistics = _merged_statistics(
@@ -287,6 +293,7 @@ def merged(first: Summary, second: Summary) -> Summary:
         labels=tuple(labels),
         n_dropped=first.n_dropped + second.n_dropped,
         orders=orders,
+        factors=first.factors or second.factors,
         blanks=total_blanks([dict(first.blanks), dict(second.blanks)]),
         emptied=lost_groups(first.emptied + second.emptied, labels),
         **statistics._asdict(),

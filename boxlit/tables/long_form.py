@@ -123,6 +123,9 @@ def _telling_column(layout: Layout, spare: Mapping[Name, Column]) -> Name | None
     return None
 
 
+_TO_AVERAGE = "pass average_repeats=True to repeated_anova or to summarize"
+
+
 def _repeats_error(layout: Layout, spare: Mapping[Name, Column]) -> ValueError:
     slots, counts = np.unique(layout.slots(), return_counts=True)
     subject, cell = divmod(int(slots[counts.argmax()]), len(layout.cells.values))
@@ -133,13 +136,13 @@ def _repeats_error(layout: Layout, spare: Mapping[Name, Column]) -> ValueError:
     name = _telling_column(layout, spare)
     if name is None:
         return ValueError(
-            f"{problem} Average the repeats first, or add the column that tells them apart to "
-            "within=. If the numbering starts again in each group, add the group to subject=."
+            f"{problem} To average the repeats, {_TO_AVERAGE}. Or add the column that tells them "
+            "apart to within=. If the numbering starts again in each group, add the group to subject=."
         )
     return ValueError(
         f"{problem} Column {name!r} tells those rows apart. If the numbering starts again in "
         f"each, use groups={name!r} or subject={[name, *layout.subject_names]!r}. If they are one "
-        "subject's, add it to within=. Average the repeats first if it does not matter."
+        f"subject's, add it to within=. To average over it, {_TO_AVERAGE}."
     )
 
 
@@ -236,6 +239,18 @@ def _wide_columns(layout: Layout, values: Array, need_complete: bool) -> list[Co
     return [ArrayColumn(column) for column in wide]
 
 
+def _averaged(layout: Layout, values: Array) -> Array:
+    """The mean of each subject's trials in each cell, on the first one's row. The rest are blank."""
+    is_measured = ~np.isnan(values[layout.placed])
+    rows = np.flatnonzero(layout.placed)[is_measured]
+    _, firsts, slots = np.unique(
+        layout.slots()[is_measured], return_index=True, return_inverse=True
+    )
+    means = np.full_like(values, np.nan)
+    means[rows[firsts]] = np.bincount(slots, weights=values[rows]) / np.bincount(slots)
+    return means
+
+
 def _only_cells(cells: Labels, wanted: list[Name]) -> Labels:
     """The cells that blocks= names, in its order. The rows of the others have none."""
     places = positions([tidy(name) for name in wanted], cells.values)
@@ -298,7 +313,7 @@ def _widen(table: Table, roles: Roles, layout: Layout) -> Sample:
 
     groups = crossed([column.labels() for column in grouping.values()]) if grouping else None
     doubts = []
-    if layout.has_repeats():
+    if layout.has_repeats() and not roles.average_repeats:
         nested = _nested_in_groups(layout, groups) if groups else None
         if nested is None:
             _refuse_between_factors(layout)
@@ -316,6 +331,8 @@ def _widen(table: Table, roles: Roles, layout: Layout) -> Sample:
     values = _floats_of(measure, measure_name)
     if np.isnan(values).all():
         raise ValueError(f"column {measure_name!r} is empty, so there are no rows to test.")
+    if roles.average_repeats:
+        values = _averaged(layout, values)
     variables = _wide_columns(layout, values, need_complete=not roles.one_variable)
     regressors = [_covariate_of_each_subject(layout, c, name) for name, c in covariates.items()]
     return Sample(
@@ -324,6 +341,7 @@ def _widen(table: Table, roles: Roles, layout: Layout) -> Sample:
         rows=len(layout.subjects.values),
         covariates=len(covariates),
         grouping=(_group_of_each_subject(layout, groups),) if groups else (),
+        factors=tuple(grouping),
         header=tuple(layout.factors),
         n_unplaced=n_unplaced,
         doubts=tuple(doubts),

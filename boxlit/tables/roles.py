@@ -31,7 +31,7 @@ from .table import Column, ListColumn, Table, as_names, is_name, refuse_repeated
 # %% ../../nbs/tables/roles.ipynb #b3948fc7
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Roles:
-    """How a test's data are to be read. The first six fields are the user's options."""
+    """How a test's data are to be read. The first seven fields are the user's options."""
 
     groups: NamesOrValues = None
     columns: ColumnNames = None
@@ -39,6 +39,7 @@ class Roles:
     subject: ColumnNames = None  # if given, the data are in long form
     within: WithinFactors = None
     nan_policy: NanPolicy = "omit"
+    average_repeats: bool = False
     block_names: list[Name] | None = None  # the variables in order, if blocks= names them
     order_matters: bool = False  # whether an option, such as blocks of sizes, goes by position
     covariate_option: str = "covariates"  # what the test calls its covariates, for messages
@@ -48,6 +49,10 @@ class Roles:
     def __post_init__(self) -> None:
         if not (isinstance(self.nan_policy, str) and self.nan_policy in ("omit", "raise")):
             raise ValueError(f"nan_policy must be 'omit' or 'raise', not {self.nan_policy!r:.40}")
+        if not isinstance(self.average_repeats, bool | np.bool_):
+            raise ValueError(f"average_repeats is True or False, not {self.average_repeats!r:.40}")
+        if self.average_repeats and self.subject is None:
+            raise ValueError("average_repeats is for data in long form, with subject= and within=")
 
     @property
     def names_the_variables(self) -> bool:
@@ -170,6 +175,7 @@ class Sample:
     rows: int
     covariates: int = 0  # how many of the first columns
     grouping: tuple[Column, ...] = ()
+    factors: tuple[Name, ...] = ()  # the names of the columns that the groups came from
     header: tuple[Name, ...] = ()  # what the parts of the variables' names stand for
     is_array: bool = False
     is_stack: bool = False
@@ -222,6 +228,7 @@ def wide_sample(table: Table, roles: Roles) -> Sample:
         rows=table.rows,
         covariates=len(covariates),
         grouping=tuple(grouping.values()),
+        factors=tuple(grouping),
         header=table.header,
         is_array=table.is_array,
         is_stack=table.is_stack,

@@ -61,7 +61,7 @@ def _tolerances(equations: Equations, solution: Solution) -> Floats:
     return capped
 
 # %% ../../../nbs/theory/eigenvalues/density.ipynb #3e162562
-_UNSEEN = 40  # a density this far below that at the point, in logarithms, adds nothing to its tail
+_UNSEEN = 25  # a density this far below that at the point, in logarithms, adds nothing to its tail
 _END_ERROR = 5e-10  # half the promised error
 _FIT_TOLERANCE = 1e-10  # a tenth of it
 
