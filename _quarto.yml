@@ -74,6 +74,9 @@ website:
           - nbs/analysis/canonical.ipynb
           - nbs/criteria/kurtosis.ipynb
           - nbs/criteria/bootstrap.ipynb
+          - nbs/criteria/pattern_bootstrap.ipynb
+          - nbs/criteria/wild_bootstrap.ipynb
+          - nbs/analysis/power.ipynb
       - section: Reference
         contents:
           - nbs/guide/reference.ipynb
@@ -134,6 +137,7 @@ website:
           - nbs/criteria/equal_covariances.ipynb
           - nbs/criteria/likelihood.ipynb
           - nbs/criteria/arguments.ipynb
+          - nbs/criteria/inference.ipynb
           - nbs/criteria/conclusion.ipynb
           - nbs/null.ipynb
           - nbs/analysis/terms.ipynb
@@ -148,6 +152,7 @@ website:
           - nbs/plots.ipynb
           - nbs/pictures/style.ipynb
           - nbs/pictures/analyses.ipynb
+          - nbs/pictures/power.ipynb
           - nbs/papers/ledger.ipynb
           - nbs/papers/second_routes.ipynb
           - nbs/command.ipynb

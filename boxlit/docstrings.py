@@ -53,17 +53,16 @@ within : dict, or name or list of names, optional
     In wide form, each factor's number of levels, as in {"phase": 3, "hour": 5}, the last
     varying fastest across the columns. By default the columns are one factor, or the factors
     are the levels of a pandas header. In long form, the columns that hold the levels.""",
-    "method": """method : {"exact", "chi2", "F", "second_order", "series"}
-    The exact p-value for normal data, or one of the classical approximations to it.""",
-    "method_with_rao": """method : {"exact", "chi2", "F", "second_order", "series", "rao"}
-    The exact p-value for normal data, or one of the classical approximations to it. "rao" is
-    the F that most programs print for Wilks' lambda. The other three criteria take only
-    "exact" and "F", which is the F that most programs print for them.""",
+    "method": """method : {"exact", "bootstrap", "chi2", "F", "second_order", "series"}
+    The exact p-value for normal data, a bootstrap that does not assume normality, or one of the
+    classical approximations. The bootstrap needs the rows of one data set.""",
+    "method_with_rao": """method : {"exact", "bootstrap", "rao", "chi2", "F", "second_order", "series"}
+    The exact p-value for normal data, a bootstrap that assumes neither normality nor one
+    covariance matrix, or one of the classical approximations. The bootstrap needs the rows of one
+    data set. The F that most programs print is "rao" for Wilks' lambda, and "F" for the other
+    three criteria, which have no other approximation.""",
     "test": """test : {"wilks", "pillai", "hotelling_lawley", "largest_root"}
     The criterion. "roy" is another name for the last.""",
-    "method_with_bootstrap": """method : {"exact", "chi2", "F", "second_order", "series", "bootstrap"}
-    The exact p-value for normal data, one of the classical approximations to it, or a
-    bootstrap that does not assume normality. The bootstrap needs the rows of one data set.""",
     "nan_policy": """nan_policy : {"omit", "raise"}
     Whether rows with a blank are dropped and counted, or refused.""",
     "resampling": """n_resamples : int

@@ -69,6 +69,10 @@ parts:
       - file: analysis/canonical
       - file: criteria/kurtosis
       - file: criteria/bootstrap
+        sections:
+          - file: criteria/pattern_bootstrap
+          - file: criteria/wild_bootstrap
+      - file: analysis/power
   - caption: Reference
     chapters:
       - file: guide/reference
@@ -135,6 +139,7 @@ parts:
         sections:
           - file: criteria/likelihood
           - file: criteria/arguments
+          - file: criteria/inference
           - file: criteria/conclusion
           - file: "null"
       - file: analysis/terms
@@ -152,6 +157,7 @@ parts:
         sections:
           - file: pictures/style
           - file: pictures/analyses
+          - file: pictures/power
       - file: papers/ledger
         sections:
           - file: papers/second_routes

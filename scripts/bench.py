@@ -30,6 +30,11 @@ from boxlit.criteria.other_criteria import Criterion
 Call = Callable[[], Any]
 Pair = tuple[Call, Call]
 OTHER_CRITERIA: tuple[Criterion, ...] = ("pillai", "hotelling_lawley", "largest_root")
+BOOTSTRAPS: dict[str, dict[str, Any]] = {  # the slowest of each kind
+    "equal_populations": {"given": 1},
+    "block_symmetry": {"blocks": [2, 2], "means": True},
+    "manova": {},
+}
 rng = np.random.default_rng(1949)
 
 
@@ -103,6 +108,20 @@ def mixed_table() -> Pair:
     return ours, partial(pingouin.mixed_anova, long, "score", "time", "id", "group")
 
 
+def bootstrap(name: str, **options: Any) -> Pair:
+    frame, names = grouped(150, 4, 3)
+    shared: dict[str, Any] = {"groups": "group", "columns": names, "method": "bootstrap"}
+    return partial(getattr(boxlit, name), frame, **shared, **options), partial(
+        boxlit.box_m, frame, **shared
+    )
+
+
+def power(test: Callable[..., object]) -> Pair:
+    frame, _ = grouped(150, 4, 3)
+    population = boxlit.summarize(frame, groups="group")
+    return partial(boxlit.power, test, population), partial(test, frame, groups="group")
+
+
 def many_points(n: int = 10**6) -> Pair:
     df, m = rng.uniform(9, 100, size=3), rng.uniform(0.01, 200, size=n)
     return lambda: boxlit.null.equal_covariances(df, 4).sf(m), partial(stats.chi2.sf, m, 20)
@@ -154,6 +173,12 @@ RACES: list[tuple[str, str, float, int, Callable[[], Pair]]] = [
         partial(factorial_table, 100_000),
     ),
     ("mixed table, 60 × 5", "pingouin.mixed_anova", 0.3, 101, mixed_table),
+    *(
+        (f"9,999 resamples, {name}", "ours for box_m", 2.0, 3, partial(bootstrap, name, **options))
+        for name, options in BOOTSTRAPS.items()
+    ),
+    ("power of box_m", "ours for one test", 1000.0, 5, partial(power, boxlit.box_m)),
+    ("power of manova_table", "ours for one test", 1000.0, 5, partial(power, boxlit.manova_table)),
     ("box_m, 10⁶ × 10, 5 text labels", "pingouin.box_m", 1.0, 15, partial(box_m, 10**6, 10, 5)),
     (
         "box_m, 10⁶ × 10, 5 integer labels",

@@ -1,24 +1,26 @@
-"""Measure how often the exact and the bootstrap tests reject true hypotheses on non-normal data.
+"""Measure how often the exact and the bootstrap tests reject, on normal and non-normal data.
 
-It takes a minute or two on two cores.
+It takes about five minutes on two cores.
 """
 
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from recording import record, wants_record
 
 import boxlit
-from boxlit.theory.moments import Floats
+from boxlit.tables.aliases import Floats, Ints
 
 LEVEL = 0.05
-DATA_SETS = 4000  # a rate near 5% then has a standard error of 0.0034
-RESAMPLES = 199  # LEVEL * (RESAMPLES + 1) is whole, so a bootstrap p-value can equal the level
-GROUPS = 3
-DESIGNS = [(1, 10), (1, 50), (4, 15), (4, 50)]  # the variables p, and the rows n of each group
+DATA_SETS = 2000  # a rate near 5% then has a standard error of 0.005
+RESAMPLES = 99  # LEVEL * (RESAMPLES + 1) is whole, so a bootstrap p-value can equal the level
+VARIABLES = 4
+ROWS = (100, 20)  # in each group
+UNEQUAL_ROWS, UNEQUAL_VARIANCES = (15, 30, 60), (9, 3, 1)
 
 Shape = tuple[int, ...]
 
@@ -29,60 +31,118 @@ def normal(rng: np.random.Generator, shape: Shape) -> Floats:
 
 
 def heavy_tailed(rng: np.random.Generator, shape: Shape) -> Floats:
-    """Multivariate t on 5 degrees of freedom: a row's variables share one random scale."""
+    """Multivariate t on 5 degrees of freedom, with variance 1. A row shares one random scale."""
     df = 5
     one_per_row = (*shape[:-1], 1)
-    return rng.normal(size=shape) / np.sqrt(rng.chisquare(df, size=one_per_row) / df)
+    return rng.normal(size=shape) / np.sqrt(rng.chisquare(df, size=one_per_row) / (df - 2))
 
 
 def skewed(rng: np.random.Generator, shape: Shape) -> Floats:
-    """Independent exponential variables."""
-    return rng.exponential(size=shape)
+    """Independent exponential variables, less their mean."""
+    return rng.exponential(size=shape) - 1
 
 
-POPULATIONS: dict[str, Callable[[np.random.Generator, Shape], Floats]] = {
-    "normal": normal,
-    "t₅": heavy_tailed,
-    "skewed": skewed,
+POPULATIONS = {"normal": normal, "t₅": heavy_tailed, "exponential": skewed}
+
+
+def stretched(y: Floats, labels: Ints, size: float) -> None:
+    """Widen the first variable of the first group."""
+    y[:, labels == 0, 0] *= np.exp(size)
+
+
+def correlated(y: Floats, _labels: Ints, size: float) -> None:
+    """Correlate the first two variables."""
+    y[..., 0] += size * y[..., 1]
+
+
+def shifted(y: Floats, labels: Ints, size: float) -> None:
+    """Raise the first variable of the first group."""
+    y[:, labels == 0, 0] += size
+
+
+class Study(NamedTuple):
+    """How to try one test."""
+
+    groups: int
+    spoil: Callable[[Floats, Ints, float], None]  # makes the hypothesis false
+    effect: float  # its size, times the root of the rows; chosen for a middling power
+    options: dict[str, Any] = {}  # noqa: RUF012  (never changed)
+
+
+STUDIES = {
+    "bartlett": Study(3, stretched, 2.2),
+    "box_m": Study(3, stretched, 3.2),
+    "equal_populations": Study(3, stretched, 3.4),
+    "independence": Study(1, correlated, 3.4),
+    "sphericity": Study(1, stretched, 2.6),
+    "repeated_sphericity": Study(1, stretched, 3),
+    "compound_symmetry": Study(1, stretched, 2.6),
+    "block_symmetry": Study(1, stretched, 3.2, {"blocks": [2, 2]}),
+    "given_covariance": Study(1, stretched, 2.2, {"sigma": np.eye(VARIABLES)}),
+    "manova": Study(3, shifted, 4.2),
+    "linear_hypothesis": Study(3, shifted, 4.2),
+    "manova_table": Study(3, shifted, 4.2),
+    "repeated_anova": Study(3, shifted, 4.5),
 }
-CASES = list(product(DESIGNS, POPULATIONS))
+OF_MEANS = [name for name, study in STUDIES.items() if study.spoil is shifted]
 
 
-def rejection_rates(case: int) -> dict[str, str | float]:
-    """The share of data sets on which each test rejects. The case's number is also its seed."""
-    (p, n), population = CASES[case]
-    draw = POPULATIONS[population]
-    rng = np.random.default_rng(case)
-    test = boxlit.bartlett if p == 1 else boxlit.box_m
-    pvalues = []
+def pvalue(name: str, y: Floats, labels: Ints, **options: Any) -> Any:
+    """Of one data set or a stack. A table gives that of the groups, or of their profiles."""
+    test, options = getattr(boxlit, name), options | STUDIES[name].options
+    if name == "bartlett":
+        return test(*(y[..., labels == g, 0] for g in range(3)), axis=-1, **options).pvalue
+    if name == "linear_hypothesis":  # a trend over the groups
+        return test(y, design=np.vander(labels, 2), contrast=[1, 0], **options).pvalue
+    if name == "manova_table":  # with a second factor, crossed with the groups
+        factors = [labels, np.arange(len(labels)) % 2]
+        return next(iter(test(y, groups=factors, **options).values())).pvalue
+    found = test(y, groups=labels, **options)
+    if name == "repeated_anova":
+        row = found["groups:measure"]
+        return row.pvalue_gg if row.pvalue_bootstrap is None else row.pvalue_bootstrap
+    return found.pvalue
+
+
+class Case(NamedTuple):
+    test: str
+    rows: int | str  # in each group, or "unequal"
+    data: str  # a population, or "power" for normal data with the hypothesis false
+
+
+CASES = [
+    *(Case(*case) for case in product(STUDIES, ROWS, [*POPULATIONS, "power"])),
+    *(Case(*case) for case in product(OF_MEANS, ["unequal"], POPULATIONS)),
+]
+
+
+def rejection_rates(number: int) -> dict[str, object]:
+    """The share of data sets on which each method rejects. The case's number is also its seed."""
+    case, rng = CASES[number], np.random.default_rng(number)
+    study = STUDIES[case.test]
+    sizes = UNEQUAL_ROWS if isinstance(case.rows, str) else (case.rows,) * study.groups
+    labels = np.repeat(range(study.groups), sizes)
+    y = POPULATIONS.get(case.data, normal)(rng, (DATA_SETS, len(labels), VARIABLES))
+    if case.rows == "unequal":
+        y *= np.sqrt(UNEQUAL_VARIANCES)[labels, None]
+    if case.data == "power":
+        study.spoil(y, labels, study.effect / np.sqrt(sizes[0]))
     with warnings.catch_warnings(action="ignore"):  # a few resamples of small groups are singular
-        for _ in range(DATA_SETS):
-            groups = draw(rng, (GROUPS, n, p)).squeeze()
-            resampled = test(*groups, method="bootstrap", n_resamples=RESAMPLES, rng=rng)
-            pvalues.append(
-                [test(*groups).pvalue, resampled.pvalue, boxlit.mardia_kurtosis(*groups).pvalue]
-            )
-    exact, bootstrap, mardia = np.mean(np.array(pvalues) <= LEVEL, axis=0).tolist()
-    return {
-        "p": p,
-        "n": n,
-        "data": population,
-        "exact": exact,
-        "bootstrap": bootstrap,
-        "mardia": mardia,
-    }
+        options = {"method": "bootstrap", "n_resamples": RESAMPLES, "rng": rng}
+        resampled = np.array([pvalue(case.test, rows, labels, **options) for rows in y])
+    exact = pvalue(case.test, y, labels)
+    rates = {"exact": np.mean(exact <= LEVEL), "bootstrap": np.mean(resampled <= LEVEL)}
+    found = case._asdict() | {name: float(rate) for name, rate in rates.items()}
+    print(found, flush=True)
+    return found
 
 
 def main() -> None:
     recording = wants_record(__doc__)
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(rejection_rates, range(len(CASES))))
-    print(*rows, sep="\n")
     if recording:
-        record(
-            "sizes",
-            {"data_sets": DATA_SETS, "resamples": RESAMPLES, "groups": GROUPS, "rows": rows},
-        )
+        record("sizes", {"data_sets": DATA_SETS, "resamples": RESAMPLES, "rows": rows})
 
 
 if __name__ == "__main__":

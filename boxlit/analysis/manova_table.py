@@ -8,16 +8,20 @@ __all__ = ['multivariate_row', 'ManovaTable', 'UnivariateTables', 'table_of', 'm
 # %% ../../nbs/analysis/manova_table.ipynb #56a025ab
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from .design import Design, checked_error, design_of, read_cells
+from .design import Design, bases_of, checked_error, design_of, read_cells
 from .following import Estimator
 from .model import SumsOfSquares
 from .table import TermTable
 from .terms import TermName, term_text
-from ..criteria.linear_hypothesis import Comparison, compare_means
+from ..criteria.inference import Inference, TestMethod
+from ..criteria.linear_hypothesis import Comparison, compare_means, resampled_means
 from ..criteria.other_criteria import Criterion, criterion_name
+from ..criteria.wild_bootstrap import Bases
+from ..data.reading import Rows
 from ..data.scatter import Scatter
 from ..data.summary import Summary, select_columns
 from ..docstrings import with_shared_parameters
@@ -35,7 +39,7 @@ from boxlit.tables.aliases import (
     WithinFactors,
 )
 from ..tables.roles import Roles
-from ..theory.distribution import Method
+from ..theory.seeds import Seed
 
 # %% ../../nbs/analysis/manova_table.ipynb #3c8d4665
 def _partial_eta_squared(result: Result, test: Criterion, *, s: int, total_df: int) -> PerDataSet:
@@ -49,7 +53,14 @@ def _partial_eta_squared(result: Result, test: Criterion, *, s: int, total_df: i
 
 
 def multivariate_row(
-    summary: Summary, error: Scatter, rows: Floats, *, name: str, test: Criterion, method: Method
+    summary: Summary,
+    error: Scatter,
+    rows: Floats,
+    *,
+    name: str,
+    test: Criterion,
+    how: Inference,
+    bases: Bases | None,
 ) -> MultivariateRow:
     """The test of the term called `name`, whose H is the scatter of `rows`."""
     (q, p), df_error = rows.shape[-2:], int(error.df.max())
@@ -60,7 +71,8 @@ def multivariate_row(
         hypothesis_rows=rows,
         df_hypothesis=q,
     )
-    result = compare_means(summary, comparison, test=test, method=method)
+    result = compare_means(summary, comparison, test=test, method=how.normal_method)
+    result = how.finish(result, bases, partial(resampled_means, result, test=test))
     return MultivariateRow(
         criterion=result.criterion,
         pvalue=result.pvalue,
@@ -99,7 +111,8 @@ class ManovaTable(TermTable[MultivariateRow]):
 
     def _single_layout(self) -> Layout:
         first = next(iter(self._rows.values())).result
-        notes = [_ASSUMPTION, *self._design.notes]
+        assumptions = first.notes if self._method == "bootstrap" else [_ASSUMPTION]
+        notes = [*assumptions, *self._design.notes]
         if len(first.variables) > 1:
             notes.insert(0, "F is the usual approximation, for reporting.")
         return Layout(
@@ -153,7 +166,8 @@ class ManovaTable(TermTable[MultivariateRow]):
         -------
         mapping
             From each response to its own ManovaTable. It prints as one table, and has `to_frame`
-            and `to_dict`. The p-values are not adjusted for the number of responses.
+            and `to_dict`. The p-values are those of the exact F test, and are not adjusted for
+            the number of responses.
 
         Examples
         --------
@@ -169,7 +183,7 @@ class ManovaTable(TermTable[MultivariateRow]):
                 summary=select_columns(summary, [*covariates, name]),
                 fit=design.fit.of_combinations(weights[:, None]),
             )
-            tables[name] = table_of(alone, test="wilks", method="exact")
+            tables[name] = table_of(alone, None, test="wilks", how=Inference(method="exact"))
         return UnivariateTables(tables)
 
 
@@ -217,7 +231,10 @@ class UnivariateTables(Listing, Mapping[Name, ManovaTable]):
                 for term, name, row in self._by_term()
             ],
             labels=2,
-            notes=[f"The p-values are not adjusted for there being {len(self)} responses."],
+            notes=[
+                f"The p-values are not adjusted for there being {len(self)} responses.",
+                _ASSUMPTION,
+            ],
         )
 
     def to_dict(self) -> dict[str, dict[str, Record]]:
@@ -225,25 +242,26 @@ class UnivariateTables(Listing, Mapping[Name, ManovaTable]):
         return {str(name): table.to_dict() for name, table in self.items()}
 
 
-def table_of(design: Design, *, test: Criterion, method: Method) -> ManovaTable:
+def table_of(design: Design, rows: Rows | None, *, test: Criterion, how: Inference) -> ManovaTable:
     """The tests of a fitted design's terms."""
     error = checked_error(design)
-    rows = {
+    tests = {
         term: multivariate_row(
             design.summary,
             error,
             design.fit.hypotheses[term],
             name=term_text(term),
             test=test,
-            method=method,
+            how=how,
+            bases=None if rows is None else bases_of(design, rows, term),
         )
         for term in design.terms[1:]
     }
     return ManovaTable(
-        _rows=rows,
+        _rows=tests,
         _estimator=Estimator(design=design, within=None),
         _criterion_name=criterion_name(test),
-        _method=method,
+        _method=how.method,
     )
 
 # %% ../../nbs/analysis/manova_table.ipynb #f6c76bfa
@@ -259,8 +277,11 @@ def manova_table(
     terms: Iterable[TermName] | None = None,
     ss_type: SumsOfSquares = 3,
     test: Criterion = "wilks",
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> ManovaTable:
     """Factorial MANOVA, MANCOVA or multivariate regression: a test of every term.
 
@@ -276,6 +297,7 @@ def manova_table(
     $test
     $method_with_rao
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -288,6 +310,7 @@ def manova_table(
     "Wilks' lambda = 0.76, F(12, 78) = 0.96, p = 0.497 (exact), partial η² = 0.13"
     """
     criterion_name(test)  # refuses an unknown one before the data are read
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups,
         columns=columns,
@@ -296,8 +319,8 @@ def manova_table(
         within=within,
         nan_policy=nan_policy,
     )
-    summary = read_cells(data, roles, needs_full_rank=True)
+    summary, rows = read_cells(data, roles, how, needs_full_rank=True)
     design = design_of(summary, terms=terms, ss_type=ss_type, least_df=len(summary.variables))
     if len(design.terms) == 1:
         raise ValueError("there are no terms to test. Give groups=, covariates= or both.")
-    return table_of(design, test=test, method=method)
+    return table_of(design, rows, test=test, how=how)

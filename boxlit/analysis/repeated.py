@@ -11,17 +11,21 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from .design import Design, design_of, error_scatter, read_cells
+from .design import Design, bases_of, design_of, error_scatter, read_cells
 from .following import Estimator, Within, f_log_tail
 from .manova_table import multivariate_row
 from .model import Fit, SumsOfSquares
 from .table import TermTable
 from .terms import Term, TermName, interactions, term_text
+from ..criteria.inference import Inference, TestMethod
 from ..criteria.other_criteria import Criterion, criterion_name
 from ..criteria.repeated_measures import effect_contrasts, epsilons, mauchly
+from ..criteria.wild_bootstrap import trace_scheme
 from ..data.contrasts import refuse_totals
-from ..data.roots import is_singular, lengths
+from ..data.reading import Rows
+from ..data.roots import TINY, is_singular, lengths
 from ..data.summary import Summary, select_columns
 from ..docstrings import with_shared_parameters
 from ..results.listing import Layout
@@ -30,13 +34,14 @@ from ..results.rows import RepeatedRow, short_df, short_f, short_pvalue
 from ..tables.aliases import ColumnNames, Data, Floats, NamesOrValues, NanPolicy, WithinFactors
 from ..tables.effects import Effect, level_names, within_factors
 from ..tables.roles import Roles
-from ..theory.distribution import Method, check_method
+from ..theory.seeds import Seed
 
 # %% ../../nbs/analysis/repeated.ipynb #5f7af5a8
 class Stratum(NamedTuple):
     """One within-subject effect, or none, and the fit to its contrasts."""
 
     effect: Term
+    contrasts: Floats
     fit: Fit
 
 
@@ -49,24 +54,31 @@ def _reported(values: Floats) -> PerDataSet:
     return values if np.ndim(values) else float(values)
 
 
+def _rough_log_tail(f: Floats, df1: Floats, df2: Floats) -> Floats:
+    """For a simulation of power, in which a p-value that underflows need not be recovered."""
+    logs: Floats = np.log(np.maximum(special.fdtrc(df1, df2, f), TINY))
+    return logs
+
+
 def _strata(design: Design, whole: Effect) -> list[Stratum]:
     strata = []
     for effect in interactions(whole.tested):
         if not effect and len(design.terms) == 1:
             continue  # the only test on the average would be of the intercept
-        fit = design.fit.of_combinations(effect_contrasts(replace(whole, tested=effect)))
+        contrasts = effect_contrasts(replace(whole, tested=effect))
+        fit = design.fit.of_combinations(contrasts)
         if (_length(fit.error_root) <= _length(fit.noise[..., None])).any():
             what = f"the differences between the levels of {term_text(effect)!r} are"
             raise ValueError(
                 f"{what if effect else 'the average of the measures is'} the same for every "
                 "subject, once the terms are fitted, so there is no error to test against."
             )
-        strata.append(Stratum(effect=effect, fit=fit))
+        strata.append(Stratum(effect=effect, contrasts=contrasts, fit=fit))
     return strata
 
 
 def _rows_of(
-    design: Design, stratum: Stratum, *, test: Criterion, method: Method
+    design: Design, stratum: Stratum, subjects: Rows | None, *, test: Criterion, how: Inference
 ) -> dict[Term, RepeatedRow]:
     """The tests of every between-subject term on one stratum."""
     fit, error = stratum.fit, error_scatter(stratum.fit)
@@ -75,20 +87,33 @@ def _rows_of(
     sphericity = None
     if is_invertible:
         name = term_text(stratum.effect)
-        sphericity = mauchly(design.summary, error, effect_name=name, method="exact")
+        sphericity = mauchly(
+            design.summary, error, effect_name=name, method="exact" if how.wants_pvalues else None
+        )
     gg, hf = epsilons(fit.error_root, error.df)
     own_error, every_error = _length(fit.error_root), _length(design.fit.error_root)
+    log_tail = f_log_tail if how.wants_pvalues else _rough_log_tail
     rows = {}
     for between in design.terms if stratum.effect else design.terms[1:]:
         term, hypothesis = between + stratum.effect, fit.hypotheses[between]
         size, df1, df2 = _length(hypothesis), hypothesis.shape[-2] * d, fit.df_error * d
         f = (size / own_error) ** 2 * df2 / df1
         corrections = np.array([np.ones_like(gg), gg, hf])
-        uncorrected, by_gg, by_hf = f_log_tail(f, corrections * df1, corrections * df2)
-        multivariate = None
+        uncorrected, by_gg, by_hf = log_tail(f, corrections * df1, corrections * df2)
+        bases = multivariate = by_bootstrap = None
+        if subjects is not None:
+            bases = bases_of(design, subjects, between)
+            bases = bases._replace(responses=bases.responses @ stratum.contrasts)
+            by_bootstrap, _ = how.resample(trace_scheme(float(size / own_error), bases))
         if is_invertible:
             multivariate = multivariate_row(
-                design.summary, error, hypothesis, name=term_text(term), test=test, method=method
+                design.summary,
+                error,
+                hypothesis,
+                name=term_text(term),
+                test=test,
+                how=how,
+                bases=bases,
             )
         with np.errstate(over="ignore"):  # in extreme units only the sums of squares overflow
             sum_sq, error_sum_sq = size**2, own_error**2
@@ -106,12 +131,18 @@ def _rows_of(
             error_sum_sq=_reported(error_sum_sq),
             partial_eta_squared=_reported((size / np.hypot(size, own_error)) ** 2),
             generalized_eta_squared=_reported((size / np.hypot(size, every_error)) ** 2),
+            pvalue_bootstrap=by_bootstrap,
             sphericity=sphericity,
             multivariate=multivariate,
         )
     return rows
 
 # %% ../../nbs/analysis/repeated.ipynb #1bd80c33
+def _advised_pvalue(row: RepeatedRow) -> str:
+    is_resampled = row.pvalue_bootstrap is not None
+    return f"{row.pvalue_bootstrap:.3g}" if is_resampled else short_pvalue(row.log_pvalue_gg)
+
+
 def _corrected_df(row: RepeatedRow) -> str:
     return f"{short_df(row.epsilon_gg * row.df1)}, {short_df(row.epsilon_gg * row.df2)}"
 
@@ -125,7 +156,8 @@ class RepeatedTable(TermTable[RepeatedRow]):
     and `pvalue` with none. The effect sizes are `partial_eta_squared` and
     `generalized_eta_squared`. `sphericity` is Mauchly's test, and `multivariate` is a row like
     those of a ManovaTable. These two are None if the contrasts' error matrix is singular, as it is
-    with fewer error degrees of freedom than contrasts.
+    with fewer error degrees of freedom than contrasts. With method="bootstrap", the p-value that
+    is printed is `pvalue_bootstrap`, which is otherwise None.
 
     Examples
     --------
@@ -146,6 +178,13 @@ class RepeatedTable(TermTable[RepeatedRow]):
             "Assumes independent subjects, and normal data with one covariance matrix.",
             *self._design.notes,
         ]
+        if self._method == "bootstrap":
+            notes[0] = (
+                "p is from a bootstrap of F. The df have Greenhouse and Geisser's correction ε."
+            )
+            notes[2] = (
+                "Assumes independent subjects, but neither normality nor one covariance matrix."
+            )
         if any(row.multivariate is None for row in self.values()):
             notes.insert(2, "It is blank where the contrasts' error matrix is singular.")
         return Layout(
@@ -155,7 +194,7 @@ class RepeatedTable(TermTable[RepeatedRow]):
             rows=[
                 [
                     term,
-                    short_pvalue(row.log_pvalue_gg),
+                    _advised_pvalue(row),
                     short_f(row.F),
                     _corrected_df(row),
                     f"{row.epsilon_gg:.2f}",
@@ -184,7 +223,9 @@ class RepeatedTable(TermTable[RepeatedRow]):
         'F(2.66, 63.81) = 455.92, p = 1.1e-41, Greenhouse-Geisser ε = 0.89, generalized η² = 0.81'
         """
         row = self._single_row(term)
-        text = f"F({_corrected_df(row)}) = {short_f(row.F)}, p = {short_pvalue(row.log_pvalue_gg)}"
+        text = f"F({_corrected_df(row)}) = {short_f(row.F)}, p = {_advised_pvalue(row)}"
+        if row.pvalue_bootstrap is not None:
+            text += " (bootstrap)"
         if row.df2 > self._design.fit.df_error:  # there are several contrasts
             text += f", Greenhouse-Geisser ε = {row.epsilon_gg:.2f}"
         return f"{text}, generalized η² = {row.generalized_eta_squared:.2f}"
@@ -214,14 +255,18 @@ def repeated_anova(
     terms: Iterable[TermName] | None = None,
     ss_type: SumsOfSquares = 3,
     test: Criterion = "wilks",
-    method: Method = "exact",
+    method: TestMethod = "exact",
     average_repeats: bool = False,
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> RepeatedTable:
     """Repeated-measures and mixed ANOVA, with corrected and multivariate tests.
 
     Each between-subject term is crossed with each within-subject effect. `terms` lists only the
-    former, and `test` and `method` are those of the multivariate tests.
+    former, and `test` and `method` are those of the multivariate tests. The bootstrap serves
+    the univariate F too.
 
     Parameters
     ----------
@@ -236,6 +281,7 @@ def repeated_anova(
     $method_with_rao
     $average_repeats
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -249,7 +295,7 @@ def repeated_anova(
     'F(1, 24) = 3.21, p = 0.0857, generalized η² = 0.01'
     """
     name = criterion_name(test)
-    check_method(method)
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups,
         columns=columns,
@@ -259,13 +305,13 @@ def repeated_anova(
         average_repeats=average_repeats,
         nan_policy=nan_policy,
     )
-    summary = read_cells(data, roles, needs_full_rank=False)
+    summary, subjects = read_cells(data, roles, how, needs_full_rank=False)
     whole, factors = _within_design(summary, roles)
     design = design_of(summary, terms=terms, ss_type=ss_type, least_df=1, other_names=whole.tested)
     measures = replace(select_columns(summary, summary.variables), covariates=0)
     refuse_totals(measures, whole)
     rows: dict[Term, RepeatedRow] = {}
     for stratum in _strata(design, whole):
-        rows |= _rows_of(design, stratum, test=test, method=method)
+        rows |= _rows_of(design, stratum, subjects, test=test, how=how)
     estimator = Estimator(design=design, within=factors)
-    return RepeatedTable(_rows=rows, _estimator=estimator, _criterion_name=name, _method=method)
+    return RepeatedTable(_rows=rows, _estimator=estimator, _criterion_name=name, _method=how.method)

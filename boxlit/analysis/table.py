@@ -51,6 +51,9 @@ def _labelled(names: Term, level: Level, figures: Record) -> Record:
     return dict(zip(names, map(plain, level.labels), strict=False)) | figures
 
 
+_NORMAL_THEORY = "Assumes normal data with one covariance matrix."
+
+
 def _note_on(omitted: int) -> list[str]:
     return [f"{omitted} cannot be estimated, for an empty cell or an aliased term."] * (omitted > 0)
 
@@ -83,6 +86,7 @@ def _means(estimator: Estimator, term: Term, level: float) -> Records:
         labels=len(index),
         notes=[
             "Other factors are averaged with equal weights, and covariates are at their means.",
+            _NORMAL_THEORY,
             *_note_on(len(levels) - len(estimable)),
         ],
     )
@@ -139,6 +143,7 @@ def _pairwise(estimator: Estimator, term: Term, by: Term, level: float) -> Recor
         notes=[
             *[f"The p-values are adjusted for {len(pairs):,} comparisons.{intervals}"]
             * (len(pairs) > 1),
+            _NORMAL_THEORY,
             *_note_on(len(every_pair) - len(pairs)),
         ],
     )

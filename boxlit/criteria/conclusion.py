@@ -87,14 +87,15 @@ def conclude(
     scatter: Scatter,
     statistic: Floats,
     law: LawOfDf,
-    method: Method,
+    method: Method | None,
     multiplier: Ints | None = None,
     pattern: Pattern | None = None,
 ) -> Result:
     """Refer `statistic`, which is M, to `law(df)` for the degrees of freedom of `scatter`.
 
     The criterion is exp(-M / multiplier), and the multiplier is by default those degrees of freedom.
-    A statistic that is not a likelihood ratio is its own criterion.
+    A statistic that is not a likelihood ratio is its own criterion. With no method, the p-value is
+    left for the caller to supply.
     """
     designs = _designs(scatter, law)
     df = designs[0].law.df
@@ -106,7 +107,9 @@ def conclude(
         notes = [hypothesis.if_automatic]
     if scatter.reason:
         _warn_of_faults(scatter, summary.members)
-    log_pvalue = by_design(designs, statistic, lambda null, m: null.logsf(m, method=method))
+    log_pvalue = np.full_like(statistic, np.nan)
+    if method is not None:
+        log_pvalue = by_design(designs, statistic, lambda null, m: null.logsf(m, method=method))
     criterion = statistic
     if hypothesis.is_likelihood_ratio:
         criterion = np.exp(-statistic / (scatter.df if multiplier is None else multiplier))
@@ -118,7 +121,7 @@ def conclude(
         log_pvalue=scatter.reported(log_pvalue),
         df=df,
         criterion=scatter.reported(criterion),
-        method=method,
+        method=method or "none",
         null=_null_of(designs, scatter.faulty.shape),
         workings=Workings(
             symbol=hypothesis.symbol,

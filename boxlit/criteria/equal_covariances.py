@@ -9,16 +9,15 @@ __all__ = ['covariance_statistic', 'group_terms', 'equal_covariances', 'box_m', 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
 from .arguments import checked_count, checked_df
-from .bootstrap import Resampling, bootstrap
+from .bootstrap import pooled_scheme
 from .conclusion import Hypothesis, conclude
+from .inference import Inference, TestMethod
 from .likelihood import divergence
 from ..data.needs import Needs, rows_in_each_group
-from ..data.reading import read, read_with_rows
 from ..data.roots import root_of_sum
 from ..data.scatter import each_group
 from ..data.summary import Summary
@@ -36,10 +35,8 @@ from boxlit.tables.aliases import (
 )
 from ..tables.roles import Roles
 from boxlit.theory.distribution import (
-    METHODS,
     BoxDistribution,
     Method,
-    check_method,
     known_distribution,
 )
 from ..theory.moments import Term, determinant_terms, gamma_terms
@@ -97,11 +94,10 @@ def equal_covariances(df: Iterable[float], p: int) -> BoxDistribution:
     return known_distribution(gamma_terms(group_terms(df, checked_count("p", p))))
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #8828b1e3
-_METHODS = (*(method for method in METHODS if method != "rao"), "bootstrap")
 _NEEDS = Needs(groups=2, rows=rows_in_each_group)
 
 
-def _compare_groups(hypothesis: Hypothesis, summary: Summary, method: Method) -> Result:
+def _compare_groups(hypothesis: Hypothesis, summary: Summary, method: Method | None) -> Result:
     """The test for normal data: each group's scatter, then M, then its p-value."""
     groups = each_group(summary)
     return conclude(
@@ -116,21 +112,15 @@ def _compare_groups(hypothesis: Hypothesis, summary: Summary, method: Method) ->
 
 
 def _read_and_compare(
-    hypothesis: Hypothesis,
-    data: Sequence[Data],
-    roles: Roles,
-    *,
-    method: Method | Literal["bootstrap"],
-    resampling: Resampling,
+    hypothesis: Hypothesis, data: Sequence[Data], roles: Roles, how: Inference
 ) -> Result:
-    check_method(method, known=_METHODS)
-    if method != "bootstrap":
-        return _compare_groups(hypothesis, read(data, roles, _NEEDS), method)
-    summary, rows = read_with_rows(data, roles, _NEEDS, purpose="the bootstrap")
-    if summary.covariates:
-        raise ValueError("the bootstrap does not take covariates: pass the residuals instead")
-    observed = _compare_groups(hypothesis, summary, "exact")
-    return bootstrap(observed, rows, statistic=covariance_statistic, options=resampling)
+    summary, rows = how.read(data, roles, _NEEDS)
+    result = _compare_groups(hypothesis, summary, how.normal_method)
+
+    def statistic(roots: Floats, df: Ints, _between_rows: Floats) -> Floats:
+        return covariance_statistic(roots, df)
+
+    return how.finish(result, rows, partial(pooled_scheme, result, statistic))
 
 # %% ../../nbs/criteria/equal_covariances.ipynb #5f539e21
 @with_shared_parameters
@@ -141,7 +131,7 @@ def box_m(
     covariates: NamesOrValues = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method | Literal["bootstrap"] = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -157,7 +147,7 @@ def box_m(
     covariates : name, list of names, or array, optional
         Test the residuals of a separate regression on these in each group.
     $long_form
-    $method_with_bootstrap
+    $method
     $nan_policy
     $resampling
 
@@ -181,8 +171,8 @@ def box_m(
         nan_policy=nan_policy,
         covariates=covariates,
     )
-    resampling = Resampling(n_resamples=n_resamples, rng=rng, progress=progress)
-    return _read_and_compare(hypothesis, data, roles, method=method, resampling=resampling)
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
+    return _read_and_compare(hypothesis, data, roles, how)
 
 
 @with_shared_parameters
@@ -194,7 +184,7 @@ def bartlett(
     covariates: NamesOrValues = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method | Literal["bootstrap"] = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -213,7 +203,7 @@ def bartlett(
     covariates : name, list of names, or array, optional
         Test the residuals of a separate regression on these in each group.
     $long_form
-    $method_with_bootstrap
+    $method
     $nan_policy
     $resampling
 
@@ -240,5 +230,5 @@ def bartlett(
         one_variable=True,
         axis=axis,
     )
-    resampling = Resampling(n_resamples=n_resamples, rng=rng, progress=progress)
-    return _read_and_compare(hypothesis, data, roles, method=method, resampling=resampling)
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
+    return _read_and_compare(hypothesis, data, roles, how)

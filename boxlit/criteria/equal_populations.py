@@ -12,20 +12,30 @@ from functools import partial
 import numpy as np
 
 from .arguments import checked_count
+from .bootstrap import pooled_scheme
 from .conclusion import Hypothesis, conclude
 from .equal_covariances import covariance_statistic, group_terms
+from .inference import Inference, TestMethod
 from .linear_hypothesis import log_inverse_lambda
 from ..data.needs import Needs, rows_in_each_group
-from ..data.reading import read
 from ..data.roots import root_of_sum
-from ..data.scatter import Scatter, between, each_group
+from ..data.scatter import between, each_group
 from ..docstrings import with_shared_parameters
 from ..messages import counted
 from ..results.result import Result
-from ..tables.aliases import ColumnNames, Data, Floats, NamesOrValues, NanPolicy, WithinFactors
+from boxlit.tables.aliases import (
+    ColumnNames,
+    Data,
+    Floats,
+    Ints,
+    NamesOrValues,
+    NanPolicy,
+    WithinFactors,
+)
 from ..tables.roles import Roles
-from ..theory.distribution import BoxDistribution, Method, known_distribution
+from ..theory.distribution import BoxDistribution, known_distribution
 from ..theory.moments import gamma_terms
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/equal_populations.ipynb #6542d0ac
 def _checked_given(given: int, p: int) -> int:
@@ -62,12 +72,19 @@ def equal_populations_null(df: Iterable[float], p: int, given: int = 0) -> BoxDi
     return known_distribution(gamma_terms(terms))
 
 # %% ../../nbs/criteria/equal_populations.ipynb #220523ad
-def _statistic_of_first(p: int, groups: Scatter, between_rows: Floats) -> Floats:
+def _statistic_of_first(p: int, roots: Floats, df: Ints, between_rows: Floats) -> Floats:
     """M for the first p variables: Box's M, plus a multiple of Wilks' statistic."""
-    roots = groups.root[..., :p, :p]
-    for_means = log_inverse_lambda(root_of_sum(roots), between_rows[..., :p])
-    statistic: Floats = covariance_statistic(roots, groups.df) + groups.df.sum(axis=-1) * for_means
+    for_means = log_inverse_lambda(root_of_sum(roots[..., :p, :p]), between_rows[..., :p])
+    statistic: Floats = covariance_statistic(roots[..., :p, :p], df) + df.sum(axis=-1) * for_means
     return statistic
+
+
+def _statistic(roots: Floats, df: Ints, between_rows: Floats, *, given: int) -> Floats:
+    statistic = _statistic_of_first(roots.shape[-1], roots, df, between_rows)
+    if not given:
+        return statistic
+    difference = statistic - _statistic_of_first(given, roots, df, between_rows)
+    return np.maximum(difference, 0)  # rounding could leave it just below
 
 
 @with_shared_parameters
@@ -78,8 +95,11 @@ def equal_populations(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """The test that several groups have the same means and the same covariance matrix.
 
@@ -94,6 +114,7 @@ def equal_populations(
     $long_form
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -105,6 +126,7 @@ def equal_populations(
     >>> round(result.statistic, 1), result.df
     (698.4, 28.0)
     """
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups,
         columns=columns,
@@ -113,23 +135,20 @@ def equal_populations(
         nan_policy=nan_policy,
         order_matters=checked_count("given", given, least=0) > 0,
     )
-    summary = read(data, roles, Needs(groups=2, rows=rows_in_each_group))
+    summary, rows = how.read(data, roles, Needs(groups=2, rows=rows_in_each_group))
     p = len(summary.variables)
     q = _checked_given(given, p)
     scatter = each_group(summary)
-    between_rows = between(summary)
-    statistic = _statistic_of_first(p, scatter, between_rows)
     words = "the groups have the same means and covariance matrix"
     if q:
-        difference = statistic - _statistic_of_first(q, scatter, between_rows)
-        statistic = np.maximum(difference, 0)  # rounding could leave it just below
         words += f", given that they do in the first {counted(q, 'variable')}"
-    return conclude(
+    result = conclude(
         Hypothesis(test="Test of equal populations", words=words),
         summary=summary,
         scatter=scatter,
-        statistic=statistic,
+        statistic=_statistic(scatter.root, scatter.df, between(summary), given=q),
         law=partial(equal_populations_null, p=p, given=q),
-        method=method,
+        method=how.normal_method,
         multiplier=scatter.df.sum(axis=-1),
     )
+    return how.finish(result, rows, partial(pooled_scheme, result, partial(_statistic, given=q)))

@@ -12,11 +12,12 @@ from functools import partial
 import numpy as np
 
 from .conclusion import Hypothesis, conclude
+from .inference import Inference, TestMethod
 from .likelihood import divergence
+from .pattern_bootstrap import pattern_scheme
 from ..data.needs import Needs
-from ..data.reading import read
 from ..data.roots import GIVEN_ROOT_PRECISION, covariance_root, is_singular, lengths
-from ..data.scatter import pooled
+from ..data.scatter import Scatter, pooled
 from ..docstrings import with_shared_parameters
 from ..results.result import Pattern, Result
 from boxlit.tables.aliases import (
@@ -30,8 +31,9 @@ from boxlit.tables.aliases import (
 )
 from ..tables.figures import Figures, column_labels, matrix_by_name
 from ..tables.roles import Roles
-from ..theory.distribution import BoxDistribution, Method, known_distribution
+from ..theory.distribution import BoxDistribution, known_distribution
 from ..theory.moments import determinant_terms, gamma_terms
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/given_covariance.ipynb #99e79d37
 def given_covariance_null(df: float, p: int) -> BoxDistribution:
@@ -55,8 +57,11 @@ def given_covariance(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """The test that the covariance matrix is one that is known, and not estimated.
 
@@ -70,6 +75,7 @@ def given_covariance(
     $long_form
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -81,6 +87,7 @@ def given_covariance(
     >>> round(boxlit.given_covariance(heads, columns="length_1", sigma=49).pvalue, 4)
     0.0101
     """
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups,
         columns=columns,
@@ -89,11 +96,15 @@ def given_covariance(
         nan_policy=nan_policy,
         order_matters=column_labels(sigma) is None,
     )
-    summary = read(data, roles, Needs())
+    summary, rows = how.read(data, roles, Needs())
     target = _root_of(sigma, summary.variables)
     scatter = pooled(summary)
+
+    def statistic_of(sample: Scatter, _means: Floats | None = None) -> Floats:
+        return divergence(sample.root, sample.df, fitted=target)
+
     with np.errstate(over="ignore", invalid="ignore"):
-        statistic = divergence(scatter.root, scatter.df, fitted=target)
+        statistic = statistic_of(scatter)
     if not np.isfinite(statistic).all():
         raise ValueError(
             "the data are so much larger than sigma allows that M overflows. Check the units."
@@ -102,12 +113,13 @@ def given_covariance(
     hypothesis = Hypothesis(
         test="Test of a given covariance matrix", words="the covariance matrix is the one given"
     )
-    return conclude(
+    result = conclude(
         hypothesis,
         summary=summary,
         scatter=scatter,
         statistic=statistic,
         law=partial(given_covariance_null, p=len(target)),
-        method=method,
+        method=how.normal_method,
         pattern=Pattern(names=summary.variables, observed=observed, fitted=target),
     )
+    return how.finish(result, rows, partial(pattern_scheme, result, statistic_of))

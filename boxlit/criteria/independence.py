@@ -11,16 +11,18 @@ from functools import partial
 
 from .arguments import Blocks, checked_sizes, partition_of
 from .conclusion import Hypothesis, conclude
-from .patterns import Bundle, fit_pattern, pattern_terms
+from .inference import Inference, TestMethod
+from .pattern_bootstrap import pattern_scheme
+from .patterns import Bundle, fit_pattern, pattern_statistic, pattern_terms
 from ..data.needs import Needs
-from ..data.reading import read
 from ..data.scatter import pooled
 from ..docstrings import with_shared_parameters
 from ..messages import listing
 from ..results.result import Result
 from ..tables.aliases import ColumnNames, Data, NamesOrValues, NanPolicy, WithinFactors
 from ..tables.roles import Roles
-from ..theory.distribution import BoxDistribution, Method, known_distribution
+from ..theory.distribution import BoxDistribution, known_distribution
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/independence.ipynb #e2d1eca2
 def _bundles(sizes: list[int]) -> list[Bundle]:
@@ -63,8 +65,11 @@ def independence(
     covariates: NamesOrValues = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """Wilks' test that blocks of variables are independent of each other.
 
@@ -82,6 +87,7 @@ def independence(
     $long_form
     $method_with_rao
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -95,6 +101,7 @@ def independence(
     >>> round(result.criterion, 4), round(result.pvalue, 5)
     (0.3772, 0.00033)
     """
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     partition = partition_of(blocks)
     roles = Roles(
         groups=groups,
@@ -106,7 +113,7 @@ def independence(
         block_names=partition.names,
         order_matters=partition.is_by_position,
     )
-    summary = read(data, roles, Needs(variables=2))
+    summary, rows = how.read(data, roles, Needs(variables=2))
     p = len(summary.variables)
     sizes = partition.sizes_for(p, default=[1] * p)
     scatter = pooled(summary)
@@ -117,12 +124,15 @@ def independence(
         words=f"the {what} are independent of each other",
         symbol="Lambda",
     )
-    return conclude(
+    result = conclude(
         hypothesis,
         summary=summary,
         scatter=scatter,
         statistic=fit.statistic,
         law=partial(independence_null, blocks=sizes),
-        method=method,
+        method=how.normal_method,
         pattern=fit.named(summary.variables),
+    )
+    return how.finish(
+        result, rows, partial(pattern_scheme, result, pattern_statistic(_bundles(sizes)))
     )

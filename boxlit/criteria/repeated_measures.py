@@ -13,9 +13,11 @@ from functools import partial
 import numpy as np
 
 from .conclusion import Hypothesis, conclude
-from .patterns import Bundle, fit_pattern, helmert
+from .inference import Inference, TestMethod
+from .pattern_bootstrap import pattern_scheme
+from .patterns import Bundle, fit_pattern, helmert, pattern_statistic
 from .sphericity import sphericity_null
-from ..data.contrasts import contrast_names, contrast_scatter, read_effect
+from ..data.contrasts import checked_effect, contrast_names, contrast_scatter, needs_of_effect
 from ..data.roots import kronecker, transposed
 from ..data.scatter import Scatter
 from ..data.summary import Summary
@@ -33,6 +35,7 @@ from boxlit.tables.aliases import (
 from ..tables.effects import Effect
 from ..tables.roles import Roles
 from ..theory.distribution import Method
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/repeated_measures.ipynb #4f5e2342
 def effect_contrasts(effect: Effect) -> Floats:
@@ -59,7 +62,9 @@ def epsilons(root: Floats, df: Ints) -> tuple[Floats, Floats]:
     return gg, np.where(df > 1, hf, gg)  # on one degree of freedom, hf would be 0 / 0
 
 # %% ../../nbs/criteria/repeated_measures.ipynb #0f17ee5a
-def mauchly(summary: Summary, scatter: Scatter, *, effect_name: str, method: Method) -> Result:
+def mauchly(
+    summary: Summary, scatter: Scatter, *, effect_name: str, method: Method | None
+) -> Result:
     """Mauchly's test, and the epsilons, from the scatter of some contrasts."""
     d = scatter.root.shape[-1]
     fit = fit_pattern(scatter, [Bundle(copies=d, order=1)])
@@ -92,8 +97,11 @@ def repeated_sphericity(
     subject: ColumnNames = None,
     within: WithinFactors = None,
     effect: str | Sequence[str] | None = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """Mauchly's test of the sphericity that repeated-measures ANOVA assumes.
 
@@ -110,6 +118,7 @@ def repeated_sphericity(
         With several factors, the one to test, or an interaction such as "phase:hour".
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -122,6 +131,7 @@ def repeated_sphericity(
     >>> round(result.pvalue, 4), round(result.epsilon_gg, 3)
     (0.3849, 0.886)
     """
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups,
         columns=columns,
@@ -130,7 +140,11 @@ def repeated_sphericity(
         nan_policy=nan_policy,
         covariates=covariates,
     )
-    summary, chosen = read_effect(data, roles, effect)
-    scatter = contrast_scatter(summary, chosen, effect_contrasts(chosen))
+    summary, rows = how.read(data, roles, needs_of_effect(roles, effect))
+    chosen = checked_effect(summary, roles, effect)
+    contrasts = effect_contrasts(chosen)
+    scatter = contrast_scatter(summary, chosen, contrasts)
     name = ":".join(chosen.tested) if effect else ""
-    return mauchly(summary, scatter, effect_name=name, method=method)
+    result = mauchly(summary, scatter, effect_name=name, method=how.normal_method)
+    statistic = pattern_statistic([Bundle(copies=chosen.df, order=1)])
+    return how.finish(result, rows, partial(pattern_scheme, result, statistic, contrasts=contrasts))

@@ -10,15 +10,17 @@ from functools import partial
 
 from .arguments import checked_count
 from .conclusion import Hypothesis, conclude
-from .patterns import Bundle, fit_pattern, pattern_terms
+from .inference import Inference, TestMethod
+from .pattern_bootstrap import pattern_scheme
+from .patterns import Bundle, fit_pattern, pattern_statistic, pattern_terms
 from ..data.needs import Needs
-from ..data.reading import read
 from ..data.scatter import pooled
 from ..docstrings import with_shared_parameters
 from ..results.result import Result
 from ..tables.aliases import ColumnNames, Data, NamesOrValues, NanPolicy, WithinFactors
 from ..tables.roles import Roles
-from ..theory.distribution import BoxDistribution, Method, known_distribution
+from ..theory.distribution import BoxDistribution, known_distribution
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/sphericity.ipynb #3c74ca80
 def sphericity_null(df: float, p: int) -> BoxDistribution:
@@ -51,8 +53,11 @@ def sphericity(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """Mauchly's test that the covariance matrix is a multiple of the identity.
 
@@ -67,6 +72,7 @@ def sphericity(
     $long_form
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -79,24 +85,27 @@ def sphericity(
     >>> round(result.criterion, 4), round(result.pvalue, 5)
     (0.4944, 0.0003)
     """
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
     roles = Roles(
         groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
     )
-    summary = read(data, roles, Needs(variables=2))
+    summary, rows = how.read(data, roles, Needs(variables=2))
     p = len(summary.variables)
     scatter = pooled(summary)
-    fit = fit_pattern(scatter, [Bundle(copies=p, order=1)])
+    bundles = [Bundle(copies=p, order=1)]
+    fit = fit_pattern(scatter, bundles)
     hypothesis = Hypothesis(
         test="Mauchly's test of sphericity",
         words="the variables are uncorrelated, with equal variances",
         symbol="W",
     )
-    return conclude(
+    result = conclude(
         hypothesis,
         summary=summary,
         scatter=scatter,
         statistic=fit.statistic,
         law=partial(sphericity_null, p=p),
-        method=method,
+        method=how.normal_method,
         pattern=fit.named(summary.variables),
     )
+    return how.finish(result, rows, partial(pattern_scheme, result, pattern_statistic(bundles)))

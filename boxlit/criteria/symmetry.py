@@ -9,20 +9,23 @@ __all__ = ['compound_bundles', 'compound_rotation', 'compound_symmetry_null', 'b
 # %% ../../nbs/criteria/symmetry.ipynb #4c64b577
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .arguments import Blocks, checked_flag, checked_sizes, partition_of
 from .conclusion import Hypothesis, conclude
-from .patterns import Bundle, fit_pattern, helmert, pattern_terms
+from .inference import Inference, TestMethod
+from .pattern_bootstrap import pattern_scheme
+from .patterns import Bundle, Fit, fit_pattern, helmert, pattern_terms
 from ..data.needs import Needs
-from ..data.reading import read
-from ..data.scatter import pooled
+from ..data.scatter import Scatter, pooled
 from ..docstrings import with_shared_parameters
 from ..results.result import Result
 from ..tables.aliases import ColumnNames, Data, Floats, NamesOrValues, NanPolicy, WithinFactors
 from ..tables.roles import Roles
-from ..theory.distribution import BoxDistribution, Method, known_distribution
+from ..theory.distribution import BoxDistribution, known_distribution
+from ..theory.seeds import Seed
 
 # %% ../../nbs/criteria/symmetry.ipynb #de4a6d82
 def compound_bundles(sizes: list[int], zero_means: int) -> list[Bundle]:
@@ -134,33 +137,40 @@ def _symmetry_test(
     *,
     blocks: Blocks | None,
     means: bool,
-    method: Method,
+    how: Inference,
 ) -> Result:
     partition = partition_of(blocks)
     means = checked_flag("means", means)
     roles = replace(roles, block_names=partition.names, order_matters=partition.is_by_position)
-    summary = read(data, roles, Needs(variables=2))
+    summary, rows = how.read(data, roles, Needs(variables=2))
     p = len(summary.variables)
     sizes = partition.sizes_for(p, default=[p])
     zero_means = len(summary.labels) if means else 0
     bundles = symmetry.bundles(sizes, zero_means)
     rotation = symmetry.rotation(sizes)
+
+    def fit_to(sample: Scatter, group_means: Floats | None) -> Fit:
+        mean_rows = None
+        if means and group_means is not None:
+            mean_rows = np.sqrt(summary.sizes)[..., None] * group_means @ rotation
+            mean_rows[..., : len(sizes)] = 0  # the block averages keep their own means
+        return fit_pattern(sample, bundles, rotation=rotation, means=mean_rows)
+
     scatter = pooled(summary)
-    mean_rows = None
-    if means:
-        mean_rows = np.sqrt(summary.sizes)[..., None] * summary.means @ rotation
-        mean_rows[..., : len(sizes)] = 0  # the block averages keep their own means
-    fit = fit_pattern(scatter, bundles, rotation=rotation, means=mean_rows)
+    fit = fit_to(scatter, summary.means if means else None)
     what = "means, variances and covariances" if means else "variances and covariances"
     words = f"the {what} are unchanged by reordering {symmetry.reordering}"
-    return conclude(
+    result = conclude(
         Hypothesis(test=symmetry.test, words=words),
         summary=summary,
         scatter=scatter,
         statistic=fit.statistic,
         law=lambda df: known_distribution(pattern_terms(df, bundles)),
-        method=method,
+        method=how.normal_method,
         pattern=fit.named(summary.variables),
+    )
+    return how.finish(
+        result, rows, partial(pattern_scheme, result, lambda *sample: fit_to(*sample).statistic)
     )
 
 # %% ../../nbs/criteria/symmetry.ipynb #f4a83275
@@ -173,8 +183,11 @@ def compound_symmetry(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """Wilks' and Votaw's test that the variables within each block are interchangeable.
 
@@ -190,6 +203,7 @@ def compound_symmetry(
     $long_form
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -211,7 +225,8 @@ def compound_symmetry(
     roles = Roles(
         groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
     )
-    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, method=method)
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
+    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, how=how)
 
 
 @with_shared_parameters
@@ -223,8 +238,11 @@ def block_symmetry(
     columns: ColumnNames = None,
     subject: ColumnNames = None,
     within: WithinFactors = None,
-    method: Method = "exact",
+    method: TestMethod = "exact",
     nan_policy: NanPolicy = "omit",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    progress: bool | None = None,
 ) -> Result:
     """Votaw's test that some units, each measured in the same ways, are interchangeable.
 
@@ -241,6 +259,7 @@ def block_symmetry(
     $long_form
     $method
     $nan_policy
+    $resampling
 
     Returns
     -------
@@ -266,4 +285,5 @@ def block_symmetry(
     roles = Roles(
         groups=groups, columns=columns, subject=subject, within=within, nan_policy=nan_policy
     )
-    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, method=method)
+    how = Inference(method=method, n_resamples=n_resamples, rng=rng, progress=progress)
+    return _symmetry_test(symmetry, data, roles, blocks=blocks, means=means, how=how)

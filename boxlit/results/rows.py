@@ -104,12 +104,15 @@ class RepeatedRow:
     error_sum_sq: PerDataSet
     partial_eta_squared: PerDataSet
     generalized_eta_squared: PerDataSet
+    pvalue_bootstrap: float | None = field(repr=False)  # of F, if that method was asked for
     sphericity: Result | None = field(repr=False)
     multivariate: MultivariateRow | None = field(repr=False)
 
     def to_dict(self) -> Record:
         """The figures as plain numbers, with the chief ones of the two tests that it holds."""
         record = {f.name: plain(getattr(self, f.name)) for f in fields(self) if f.repr}
+        if self.pvalue_bootstrap is not None:
+            record["pvalue_bootstrap"] = self.pvalue_bootstrap
         for name, test in [("sphericity", self.sphericity), ("multivariate", self.multivariate)]:
             record[f"{name}_criterion"] = None if test is None else plain(test.criterion)
             record[f"{name}_pvalue"] = None if test is None else plain(test.pvalue)
