@@ -25,6 +25,7 @@ website:
           - nbs/guide/repeated_analysis.ipynb
           - nbs/guide/pictures.ipynb
           - nbs/guide/non_normal.ipynb
+          - nbs/guide/planning.ipynb
           - nbs/guide/scale.ipynb
           - nbs/guide/calculator.md
       - section: II. The argument

@@ -27,7 +27,8 @@ def explained(refusal: ValueError, hints: Sequence[str]) -> ValueError:
     """The same refusal with some sentences added, to be raised in its place."""
     if not hints:
         return refusal
-    return ValueError(" ".join([f"{str(refusal).removesuffix('.')}.", *hints]))
+    text = str(refusal)
+    return ValueError(" ".join([text if text.endswith((".", "?")) else f"{text}.", *hints]))
 
 
 def caution(message: str) -> None:

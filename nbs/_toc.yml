@@ -11,6 +11,7 @@ parts:
       - file: guide/repeated_analysis
       - file: guide/pictures
       - file: guide/non_normal
+      - file: guide/planning
       - file: guide/scale
       - file: guide/calculator
   - caption: II. The argument

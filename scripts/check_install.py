@@ -90,6 +90,15 @@ def check_installed_files(python: Path, scratch: Path) -> None:
     run(python, "-c", program, cwd=scratch)
 
 
+WHOLE_ANALYSIS = """
+import boxlit
+adelie = boxlit.load_example("adelie")
+table = boxlit.manova_table(adelie, groups=["island", "sex"], test="pillai")
+found = boxlit.power(boxlit.manova, boxlit.summarize(adelie, groups=["island", "sex"]), rng=0)
+assert table["sex"].pvalue < 1e-10 and found.power > 0.9 and "island:sex" in str(table)
+"""
+
+
 def run_test_suite(python: Path, scratch: Path) -> str:
     """Run the checkout's tests against the installed package, and return pytest's last line."""
     options = ["-q", "--tb=line", "-p", "no:cacheprovider"]
@@ -108,8 +117,9 @@ def main() -> None:
         python = install(source, scratch)
         check_readme_example(python, scratch)
         check_installed_files(python, scratch)
+        run(python, "-c", WHOLE_ANALYSIS, cwd=scratch)
         ledger_total = run(python, "-m", "boxlit", cwd=scratch).splitlines()[-1]
-        print(f"{source}: the README's example runs; ledger {ledger_total}")
+        print(f"{source}: the README's example, a table and a power run; ledger {ledger_total}")
         if source == "oldest":
             print(run_test_suite(python, scratch))
 

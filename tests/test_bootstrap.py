@@ -1,10 +1,13 @@
 """method="bootstrap"."""
 
 import math
+import tracemalloc
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
+from cases import COLUMNS, SIGMA, TESTS, run
 
 import boxlit
 
@@ -46,3 +49,83 @@ def test_progress_is_shown_when_asked_for_or_when_the_run_is_long(iris, capsys, 
     assert shown() == "" and shown(progress=True).endswith("2,000 of 2,000 resamples\n")
     monkeypatch.setattr(clock, iter(range(0, 1000, 3)).__next__)
     assert shown().count("\r") > 1 and shown(progress=False) == ""
+
+
+RESAMPLED = [name for name in TESTS if name not in ("mardia_kurtosis", "canonical")]
+
+
+def null_like_irises(rows, seed):
+    """Normal data for which every hypothesis in `cases` is true."""
+    rng = np.random.default_rng(seed)
+    species = np.resize(["setosa", "versicolor", "virginica"], rows)
+    return pd.DataFrame(rng.normal(size=(rows, 4)), columns=COLUMNS).assign(species=species)
+
+
+@pytest.mark.parametrize("name", RESAMPLED)
+def test_on_a_large_normal_sample_it_is_the_exact_test(name):
+    table, options = null_like_irises(900, seed=0), {}
+    if name == "given_covariance":
+        table[COLUMNS] = table[COLUMNS].to_numpy() @ np.linalg.cholesky(SIGMA).T
+    if name in ("box_m", "independence", "manova", "manova_table", "repeated_sphericity"):
+        table["x"] = np.arange(900.0)
+        table["sepal_width"] += table.x
+        options = {"covariates": "x"}
+    if name == "manova_table":
+        options["terms"] = ["x", "species"]
+    exact = run(name, table, **options)
+    resampled = run(name, table, method="bootstrap", n_resamples=1999, rng=1, **options)
+    assert resampled.statistic == exact.statistic and resampled.method == "bootstrap"
+    assert abs(resampled.pvalue - exact.pvalue) < 0.06
+
+
+@pytest.mark.parametrize("name", RESAMPLED)
+def test_a_seed_repeats_in_any_units(name):
+    table, options = null_like_irises(60, seed=2), {"method": "bootstrap", "n_resamples": 299}
+    first = run(name, table, rng=3, **options).pvalue
+    if name != "given_covariance":
+        table[COLUMNS] *= 1e-160
+    assert run(name, table, rng=3, **options).pvalue == first
+
+
+@pytest.mark.parametrize("name", ["box_m", "sphericity", "manova"])
+def test_memory_does_not_grow_with_the_resamples(name, iris):
+    peaks = []
+    for n in (2000, 10_000):
+        tracemalloc.start()
+        run(name, iris, method="bootstrap", n_resamples=n, rng=0, progress=False)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+def rate(test, samples, **options):
+    return np.mean([test(rows, **options).pvalue <= 0.05 for rows in samples])
+
+
+def test_it_mends_the_size_where_the_exact_test_fails():
+    rng, labels = np.random.default_rng(4), np.repeat(range(3), [15, 30, 60])
+    options = {"method": "bootstrap", "n_resamples": 99, "rng": rng}
+    unequal = rng.normal(size=(300, 105, 4)) * np.sqrt([9, 3, 1])[labels, None]
+    assert rate(boxlit.manova, unequal, groups=labels, **options) < 0.1
+    assert rate(boxlit.manova, unequal, groups=labels) > 0.3
+    skewed = rng.exponential(size=(300, 100, 4))
+    assert rate(boxlit.sphericity, skewed, **options) < 0.09 < 0.3 < rate(boxlit.sphericity, skewed)
+
+
+@pytest.mark.parametrize("criterion", ["pillai", "hotelling_lawley", "largest_root"])
+def test_every_criterion_can_be_resampled(criterion):
+    table = null_like_irises(900, seed=5)
+    resampled = run("manova", table, test=criterion, method="bootstrap", rng=0, n_resamples=1999)
+    assert abs(resampled.pvalue - run("manova", table, test=criterion).pvalue) < 0.05
+
+
+def test_a_repeated_table_leads_with_the_bootstrap():
+    rows = np.random.default_rng(6).normal(size=(6, 9))
+    table = boxlit.repeated_anova(rows, method="bootstrap", n_resamples=999, rng=0)
+    assert f"p = {table['measure'].pvalue_bootstrap:.3g} (bootstrap)" in table.report("measure")
+    assert boxlit.repeated_anova(rows)["measure"].pvalue_bootstrap is None
+
+
+def test_a_hypothesis_that_holds_automatically():
+    rows = np.random.default_rng(7).normal(size=(10, 2))
+    assert boxlit.repeated_sphericity(rows, method="bootstrap", rng=0).pvalue == 1

@@ -378,3 +378,28 @@ def test_the_pictures_show_the_right_numbers():
         result = boxlit.canonical(frame, groups=factor, columns=Y)
         points, centre = plots.canonical_scores(result, frame).lines[:2]
         assert_allclose(np.mean(points.get_xdata()), centre.get_xdata())
+
+
+def test_a_long_table_with_no_roles_is_doubted():
+    long = long_study().sample(frac=1, random_state=0).drop(columns="time")
+    with pytest.warns(RuntimeWarning) as caught:
+        boxlit.repeated_anova(long, groups="a")
+    assert any("subject= and within=" in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("analysis", [boxlit.manova_table, boxlit.repeated_anova, boxlit.canonical])
+def test_a_group_with_no_complete_subject_is_named(analysis):
+    with pytest.warns(RuntimeWarning, match="group 'z' has no complete rows"):
+        analysis(long_study(60).query("a != 'z' or time != 'y4'"), **LONG)
+
+
+def test_gains_from_a_baseline_can_be_compared():
+    gains = study().assign(**{name: lambda t, name=name: t[name] - t.y1 for name in Y[::-1]})
+    pairs = boxlit.repeated_anova(gains, groups="a", columns=Y).pairwise("a", by="measure")
+    assert {pair["measure"] for pair in pairs} == {"y2", "y3", "y4"}
+    assert "3 cannot be estimated" in str(pairs)
+
+
+def test_a_report_says_when_its_f_is_a_bound():
+    table = boxlit.manova_table(study(), groups=["a", "b"], columns=Y, test="roy")
+    assert "upper bound" in table.report("a") and "upper bound" not in table.report("b")

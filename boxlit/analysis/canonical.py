@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .design import warn_of_lost_groups
 from ..criteria.arguments import Blocks, partition_of
 from ..criteria.linear_hypothesis import wilks_lambda
 from ..data.needs import Needs
@@ -300,5 +301,6 @@ def canonical(
     summary = read(data, roles, Needs(groups=2 if blocks is None else 1))
     if summary.sizes.ndim > 1:
         raise ValueError("canonical takes one data set at a time, not a stack")
+    warn_of_lost_groups(summary)
     first_block = partition.sizes_for(len(summary.variables), default=[0])[0]
     return _analysis(summary, first_block)

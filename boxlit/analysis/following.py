@@ -96,10 +96,15 @@ class Estimator:
             left = left - np.multiply.outer(less.unestimable, less.on_responses[:, 0])
         return bool(abs(left).max() < _UNESTIMABLE * self.design.fit.tolerance * self._row_size)
 
-    def are_one(self, first: Level, second: Level) -> bool:
-        """Whether the model gives two levels one mean, because it has no term for their factor."""
-        same_rows = np.array_equal(first.on_effects, second.on_effects)
-        return same_rows and np.array_equal(first.on_responses, second.on_responses)
+    def can_compare(self, first: Level, second: Level) -> bool:
+        """Whether a difference is estimable, and has an error that is more than rounding.
+
+        It has none if the model lacks the factor, or at a baseline that is the same for everyone.
+        """
+        fit, (_, errors) = self.design.fit, self.estimate(first, second)
+        rounding = np.linalg.norm(first.on_effects) * (fit.noise @ first.on_responses)
+        has_error = (errors * np.sqrt(fit.df_error) > rounding).all()
+        return bool(has_error) and self.is_estimable(first, second)
 
     @property
     def _row_size(self) -> float:

@@ -109,12 +109,18 @@ class ManovaTable(TermTable[MultivariateRow]):
         """The responses."""
         return self._design.summary.variables
 
+    @staticmethod
+    def _bound_text(row: MultivariateRow) -> str:
+        form = row.result.null.usual_f
+        return " (an upper bound)" if form and form.is_bound else ""
+
     def _single_layout(self) -> Layout:
         first = next(iter(self._rows.values())).result
         assumptions = first.notes if self._method == "bootstrap" else [_ASSUMPTION]
         notes = [*assumptions, *self._design.notes]
         if len(first.variables) > 1:
-            notes.insert(0, "F is the usual approximation, for reporting.")
+            bound = max(map(self._bound_text, self.values()))
+            notes.insert(0, f"F is the usual approximation{bound}, for reporting.")
         return Layout(
             title=f"MANOVA by {self._criterion_name}, with sums of squares of type {self.ss_type}",
             lines=[Line("Variables", names_text(first.variables)), self._rows_line("Rows")],
@@ -150,7 +156,7 @@ class ManovaTable(TermTable[MultivariateRow]):
         """
         row = self._single_row(term)
         f, df = row.f_texts()
-        parts = [f"F({df}) = {f}"] if f else []
+        parts = [f"F({df}) = {f}{self._bound_text(row)}"] if f else []
         parts.append(f"p = {short_pvalue(row.log_pvalue)}")
         is_multivariate = len(row.result.variables) > 1
         if is_multivariate or self._method != "exact":

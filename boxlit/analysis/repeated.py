@@ -28,6 +28,7 @@ from ..data.reading import Rows
 from ..data.roots import TINY, is_singular, lengths
 from ..data.summary import Summary, select_columns
 from ..docstrings import with_shared_parameters
+from ..messages import caution, listing
 from ..results.listing import Layout
 from ..results.report import Line, PerDataSet, label_text, names_text
 from ..results.rows import RepeatedRow, short_df, short_f, short_pvalue
@@ -231,6 +232,27 @@ class RepeatedTable(TermTable[RepeatedRow]):
         return f"{text}, generalized η² = {row.generalized_eta_squared:.2f}"
 
 
+_UNLIKE_SPREADS = 5  # a ratio of standard deviations that repeated measures seldom have
+_ROWS_TO_JUDGE = 20  # with fewer, chance alone can give that ratio
+
+
+def _warn_if_not_repeated(summary: Summary, roles: Roles) -> None:
+    """A long table, given with no roles, looks like a wide one whose measures are very unlike."""
+    spreads = lengths(lengths(summary.roots))[..., summary.covariates :]
+    has_roles = roles.within is not None or roles.columns is not None
+    are_unlike = spreads.max() > _UNLIKE_SPREADS * spreads.min()
+    if (
+        not has_roles
+        and are_unlike
+        and summary.sizes.ndim == 1
+        and summary.sizes.sum() >= _ROWS_TO_JUDGE
+    ):
+        caution(
+            f"The columns {listing(summary.variables)} are being taken as repeated measures. If "
+            "each row is one measurement, give subject= and within=. If not, name them in columns=."
+        )
+
+
 def _within_design(summary: Summary, roles: Roles) -> tuple[Effect, Within]:
     """The interaction of all the within-subject factors, and the names of their levels."""
     levels, cells = within_factors(roles, summary.variables, summary.header)
@@ -306,6 +328,8 @@ def repeated_anova(
         nan_policy=nan_policy,
     )
     summary, subjects = read_cells(data, roles, how, needs_full_rank=False)
+    if how.wants_pvalues:
+        _warn_if_not_repeated(summary, roles)
     whole, factors = _within_design(summary, roles)
     design = design_of(summary, terms=terms, ss_type=ss_type, least_df=1, other_names=whole.tested)
     measures = replace(select_columns(summary, summary.variables), covariates=0)

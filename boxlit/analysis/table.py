@@ -55,7 +55,9 @@ _NORMAL_THEORY = "Assumes normal data with one covariance matrix."
 
 
 def _note_on(omitted: int) -> list[str]:
-    return [f"{omitted} cannot be estimated, for an empty cell or an aliased term."] * (omitted > 0)
+    return [
+        f"{omitted} cannot be estimated, for an empty cell, an aliased term or a lack of error."
+    ] * (omitted > 0)
 
 
 def _means(estimator: Estimator, term: Term, level: float) -> Records:
@@ -102,8 +104,6 @@ def _compare(
         texts = [short_f(f), f"{df1}, {df2}"]
         return {"F": f, "df1": df1, "df2": df2}, texts, f_log_tail(np.array(f), df1, df2)
     (value,), (error,) = (found.tolist() for found in estimator.estimate(*pair))
-    if not error:
-        raise ValueError(f"{pair[0].labels} and {pair[1].labels} differ alike for every subject.")
     df, margin, t = estimator.design.fit.df_error, estimator.margin(level), value / error
     figures: Record = {"difference": value, "standard_error": error, "t": t, "df": df}
     figures |= {"lower": value - margin * error, "upper": value + margin * error}
@@ -112,11 +112,7 @@ def _compare(
 
 def _pairwise(estimator: Estimator, term: Term, by: Term, level: float) -> Records:
     every_pair = pairs_of(estimator.levels_of(by + term), len(by))
-    pairs = [
-        (first, second)
-        for first, second in every_pair
-        if estimator.is_estimable(first, second) and not estimator.are_one(first, second)
-    ]
+    pairs = [pair for pair in every_pair if estimator.can_compare(*pair)]
     if not pairs:
         raise ValueError(f"no two levels of {term_text(term)!r} can be compared in this model.")
     comparisons = [_compare(estimator, pair, level) for pair in pairs]
@@ -218,7 +214,7 @@ class TermTable(Listing, Mapping[str, Row]):
         )
         text = rows_text(sizes, self.n_dropped)
         if summary.emptied:
-            text += f", among them all of {names_text([label_text(x) for x in summary.emptied])}"
+            text += f", among them the whole of group {names_text([label_text(x) for x in summary.emptied])}"
         return Line(noun, text)
 
     @property

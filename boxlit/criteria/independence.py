@@ -134,5 +134,7 @@ def independence(
         pattern=fit.named(summary.variables),
     )
     return how.finish(
-        result, rows, partial(pattern_scheme, result, pattern_statistic(_bundles(sizes)))
+        result,
+        rows,
+        partial(pattern_scheme, result, pattern_statistic(_bundles(sizes)), by_kurtosis=False),
     )

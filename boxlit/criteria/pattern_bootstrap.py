@@ -54,7 +54,12 @@ def _pooled_residuals(rows: Rows) -> Floats:
 
 
 def pattern_scheme(
-    result: Result, statistic: PatternStatistic, rows: Rows, contrasts: Floats | None = None
+    result: Result,
+    statistic: PatternStatistic,
+    rows: Rows,
+    *,
+    contrasts: Floats | None = None,
+    by_kurtosis: bool = True,
 ) -> Scheme:
     """Resample residuals, or their `contrasts`, that have been made to fit the result's pattern."""
     if result.workings.pattern is None:
@@ -68,6 +73,9 @@ def pattern_scheme(
     sizes = np.array([df + 1]) if c else result.workings.summary.sizes  # with the same df
     to_data_units = np.sqrt(n) * fitted
 
+    def divisor(deviations: Floats, root: Floats) -> Floats:
+        return _kurtosis(deviations, root) if by_kurtosis else np.ones(root.shape[:-2])
+
     def draw(count: int, rng: np.random.Generator) -> Floats:
         drawn = pool[rng.integers(n, size=(count, sizes.sum()))]
         means, deviations = _about_group_means(drawn, sizes)
@@ -77,11 +85,11 @@ def pattern_scheme(
         scatter = Scatter(
             full_root=roots @ to_data_units, df=np.full(count, df), faulty=np.zeros(count, bool)
         )
-        kurtosis = np.where(is_singular, 1, _kurtosis(deviations, roots))
+        kurtosis = np.where(is_singular, 1, divisor(deviations, roots))
         return np.where(is_singular, np.inf, statistic(scatter, means @ to_data_units) / kurtosis)
 
     return Scheme(
-        observed=float(result.statistic / _kurtosis(pool, np.eye(p))),
+        observed=float(result.statistic / divisor(pool, np.eye(p))),
         draw=draw,
         numbers=pool.size,
         assumption="Assumes independent rows, with one distribution apart from their means.",

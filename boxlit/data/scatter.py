@@ -17,6 +17,7 @@ from .roots import in_noise_units, is_singular, lengths, root_of_sum, triangular
 from .summary import Summary, means_less
 from ..messages import listing
 from ..tables.aliases import Bools, Floats, Ints
+from ..tables.cells import DOUBLE_PRECISION
 
 # %% ../../nbs/data/scatter.ipynb #6012ab95
 _CONSTANT = 2  # a column no longer than this, in units of its noise, is constant by itself
@@ -134,6 +135,7 @@ def pooled(summary: Summary, *, fit_means: bool = True, of_contrasts: bool = Fal
     if not fit_means:
         mean_rows = np.sqrt(summary.sizes)[..., None] * summary.means
         root = triangular(np.concatenate([root, mean_rows], axis=-2))
+        noise = np.maximum(noise, DOUBLE_PRECISION * lengths(mean_rows))  # published ones have none
     lacks_a_group = summary.sizes.min(axis=-1) == 0
 
     def explain(member: Member) -> str:

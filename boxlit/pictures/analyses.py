@@ -9,6 +9,7 @@ __all__ = ['profiles', 'he_ellipses', 'canonical_scores']
 import math
 from collections.abc import Iterable
 from itertools import cycle
+from numbers import Real
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -98,13 +99,16 @@ def profiles(
         lines.setdefault(tuple(mean[name] for name in others), []).append(mean)
     longest_first = sorted(lines.values(), key=len, reverse=True)
     ticks = list(dict.fromkeys(mean[last] for line in longest_first for mean in line))
-    shifts = _DODGE * (np.arange(len(lines)) - (len(lines) - 1) / 2) / len(lines)
+    are_numbers = all(isinstance(tick, Real) for tick in ticks) and len(ticks) > 1
+    places = np.array(ticks if are_numbers else range(len(ticks)), dtype=float)
+    gap = np.diff(np.sort(places)).min(initial=np.ptp(places))
+    shifts = _DODGE * gap * (np.arange(len(lines)) - (len(lines) - 1) / 2) / len(lines)
 
     ax = axes_for(ax)
     handles: list[Artist] = []
     styles = zip(cycle(_MARKERS), cycle(DASHES), cycle(COLOURS))
     for line, shift, (marker, dashes, colour) in zip(lines.values(), shifts, styles, strict=False):
-        x = shift + np.array([ticks.index(mean[last]) for mean in line])
+        x = shift + places[[ticks.index(mean[last]) for mean in line]]
         y, lower, upper = np.array(
             [[m[k] for m in line] for k in ("mean", "lower", "upper")], float
         )
@@ -112,7 +116,7 @@ def profiles(
         ax.vlines(x, lower, upper, color=colour)
     if others:
         plain_legend(ax, handles, lines, title=":".join(others))
-    ax.set_xticks(range(len(ticks)), [plain_text(tick) for tick in ticks])
+    ax.set_xticks(places, [plain_text(tick) for tick in ticks])
     response = "mean" if column is None else f"mean of {plain_text(column)}"
     ax.set(xlabel=plain_text(last), ylabel=f"{response}, with its {100 * level:g}% interval")
     return ax
@@ -131,8 +135,8 @@ def he_ellipses(
 ) -> Axes:
     """Draw each term's hypothesis ellipse over the error ellipse, for two of the responses.
 
-    A term whose ellipse leaves the error's is significant by the exact test of the largest root.
-    One with a single degree of freedom is a line.
+    A term's ellipse leaves the error's if the exact test of the largest root rejects for these two
+    responses alone, with no allowance for having chosen them. A term with one df is a line.
 
     Parameters
     ----------
@@ -168,7 +172,7 @@ def he_ellipses(
     ax = axes_for(ax)
     handles: list[Artist] = [*ax.fill(*ellipse(any_row.error_root[:, pair], radius), color="0.85")]
     for row, dashes, colour in zip(rows, cycle(DASHES), cycle(COLOURS)):
-        critical = largest_root(len(table.variables), row.df_hypothesis, row.df_error).isf(alpha)
+        critical = largest_root(2, row.df_hypothesis, row.df_error).isf(alpha)
         outline = ellipse(row.hypothesis_root[:, pair], radius / math.sqrt(critical))
         if row.df_hypothesis == 1:  # a line, whose dashes would be filled in on the way back
             outline = outline[:, [0, outline.shape[1] // 2]]

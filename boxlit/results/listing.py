@@ -21,7 +21,7 @@ from ..tables.pandas_frames import frame_of_records
 WIDTH = 100
 _GAP = "  "
 _NARROWEST_LABEL = 8  # characters; labels are wrapped to fit, but no narrower than this
-_MOST_ROWS = 60  # more would scroll the heading out of sight
+_MOST_ROWS = 100  # more would scroll the heading out of sight
 
 Record: TypeAlias = dict[str, object]
 
