@@ -36,7 +36,7 @@ def assert_alike(found, recorded):
 def test_stored_objects_give_their_answers(release):
     recorded = json.loads(release.with_suffix(".json").read_text())
     objects = opened(release)
-    assert {type(stored).__name__ for stored in objects.values()} == {
+    assert {type(stored).__name__ for stored in objects.values()} >= {
         "Summary",
         "Result",
         "KurtosisResult",
@@ -50,8 +50,9 @@ def test_stored_objects_give_their_answers(release):
 def test_the_same_calls_give_the_same_answers_today(release):
     recorded = json.loads(release.with_suffix(".json").read_text())
     recorded["summary with padded labels"]["labels"] = ["a", "b"]
-    for name, made in examples().items():
-        assert_alike(answers(made), recorded[name])
+    made = examples()
+    for name, answer in recorded.items():
+        assert_alike(answers(made[name]), answer)
 
 
 def test_stored_results_print_and_draw(release):

@@ -245,7 +245,7 @@ def canonical_scores(
     if is_flat:
         ax.set_yticks(range(len(members)), [plain_text(label) for label in members])
     else:
-        plain_legend(ax, handles, members)
+        plain_legend(ax, handles, members, loc="upper left", bbox_to_anchor=(1, 1))
         ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel="first dimension", ylabel="group" if is_flat else "second dimension")
     return ax

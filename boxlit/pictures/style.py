@@ -65,9 +65,9 @@ def ellipse(rows: Floats, radius: float) -> Floats:
 
 
 def plain_legend(
-    ax: Axes, handles: Sequence[Artist], labels: Iterable[Label], title: str = ""
+    ax: Axes, handles: Sequence[Artist], labels: Iterable[Label], title: str = "", **placing: Any
 ) -> None:
     stand_ins = ["."] * len(handles)  # matplotlib would hide a label such as "_a"
-    legend = ax.legend(handles, stand_ins, title=plain_text(title))
+    legend = ax.legend(handles, stand_ins, title=plain_text(title), **placing)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(plain_text(label))

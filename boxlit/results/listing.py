@@ -77,9 +77,10 @@ class Layout:
         cells = []
         for place, text in enumerate(row):
             side = "left; overflow-wrap: break-word" if place < self.labels else "right"
+            side += "" if " " in text or place < self.labels else "; white-space: nowrap"
             breakable = escape(text).replace(":", ":<wbr>").replace("_", "_<wbr>")
             cells.append(
-                f'<{tag} style="text-align: {side}; padding: 0.2em 0.4em">{breakable}</{tag}>'
+                f'<{tag} style="text-align: {side}; padding: 0.2em 0.35em">{breakable}</{tag}>'
             )
         return f"<tr>{''.join(cells)}</tr>"
 
@@ -90,7 +91,7 @@ class Layout:
         return (
             '<div class="boxlit-result boxlit-listing tex2jax_ignore mathjax_ignore">'
             f"<b>{escape(self.title)}</b><small>{lines}</small>"
-            '<div style="overflow-x: auto"><table style="font-size: 0.85em">'
+            '<div style="overflow-x: auto"><table style="font-size: min(0.85em, 2.5vw)">'
             f"<thead>{self._html_row('th', self.header)}</thead><tbody>{body}</tbody></table></div>"
             f"<small>{escape(' '.join(self.all_notes))}</small></div>"
         )

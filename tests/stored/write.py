@@ -19,6 +19,7 @@ import boxlit
 
 def examples():
     penguins = boxlit.load_example("penguins")
+    adelie, factors = boxlit.load_example("adelie"), ["island", "sex"]
     stack = np.random.default_rng(0).normal(size=(4, 20, 3))
     stack[1, 0, 0] = np.nan
     stack[2, :, 1] = 0
@@ -38,14 +39,24 @@ def examples():
         "kurtosis": boxlit.mardia_kurtosis(penguins, groups="species"),
         "wilks": boxlit.null.wilks_lambda(3, 4, 12),
         "own terms": boxlit.BoxDistribution(x=[4.5, 4.5], xi=[0, 0], y=[9], eta=[0]),
+        "pillai": boxlit.manova(adelie, groups=factors, test="pillai"),
+        "largest root": boxlit.null.largest_root(3, 4, 12),
+        "manova_table": boxlit.manova_table(adelie, groups=factors, test="hotelling_lawley"),
+        "repeated_anova": boxlit.repeated_anova(boxlit.load_example("frets")),
+        "canonical": boxlit.canonical(penguins, groups="species"),
     }
 
 
 def answers(stored):
-    """What a user can get from an object, by the calls of the first release."""
+    """What a user can get from an object, by the calls of the release that first had it."""
     if isinstance(stored, boxlit.BoxDistribution):
         method = "rao" if stored.df == 12 else "F"
         return {"numbers": [stored.logsf(20.0), stored.isf(0.05), stored.logsf(20.0, method)]}
+    if isinstance(stored, boxlit.RootDistribution):
+        return {"numbers": [stored.logsf(2.0), stored.isf(0.05), stored.logsf(2.0, "F")]}
+    if isinstance(stored, boxlit.ManovaTable | boxlit.RepeatedTable):
+        *_, term = stored
+        return stored.to_dict()[term] | {"pairs": stored.pairwise(term).to_dict()["pvalue_holm"]}
     if isinstance(stored, boxlit.Summary):
         return {
             "labels": list(stored.labels),

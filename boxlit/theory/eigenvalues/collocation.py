@@ -13,16 +13,16 @@ from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
-from scipy import special
 
 from ..moments import Floats
 from ..stirling import Numbers
 
 # %% ../../../nbs/theory/eigenvalues/collocation.ipynb #298d769b
 DEGREE = 16  # of a panel's polynomials; the cost is its cube, and a lower one needs more panels
-POINTS = np.concatenate([[-1], special.roots_jacobi(DEGREE - 1, 1, 0)[0], [1]])
+_RADAU = (legendre.Legendre.basis(DEGREE) - legendre.Legendre.basis(DEGREE - 1)).roots()
+POINTS = np.concatenate([[-1], _RADAU[:-1], [1]])  # the last root is 1, but for rounding
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(POINTS, DEGREE))
 # From a polynomial's values at all the points, to its slopes at all but the first.
 DERIVATIVE = chebyshev.chebvander(POINTS[1:], DEGREE - 1) @ chebyshev.chebder(_TO_COEFFICIENTS)
