@@ -120,7 +120,7 @@ class ManovaTable(TermTable[MultivariateRow]):
         notes = [*assumptions, *self._design.notes]
         if len(first.variables) > 1:
             bound = max(map(self._bound_text, self.values()))
-            notes.insert(0, f"F is the usual approximation{bound}, for reporting.")
+            notes.insert(0, f"F is the usual one{bound}, for reporting.")
         return Layout(
             title=f"MANOVA by {self._criterion_name}, with sums of squares of type {self.ss_type}",
             lines=[Line("Variables", names_text(first.variables)), self._rows_line("Rows")],
