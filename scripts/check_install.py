@@ -118,7 +118,8 @@ def main() -> None:
         check_readme_example(python, scratch)
         check_installed_files(python, scratch)
         run(python, "-c", WHOLE_ANALYSIS, cwd=scratch)
-        ledger_total = run(python, "-m", "boxlit", cwd=scratch).splitlines()[-1]
+        ledger = run(python, "-m", "boxlit", cwd=scratch).splitlines()
+        ledger_total = next(line for line in ledger if line.startswith("total"))
         print(f"{source}: the README's example, a table and a power run; ledger {ledger_total}")
         if source == "oldest":
             print(run_test_suite(python, scratch))
