@@ -2,7 +2,7 @@
 
 import mpmath
 import numpy as np
-from scipy import integrate, special
+from scipy import integrate, special, stats
 
 
 def exponents(p, q, df):
@@ -60,7 +60,7 @@ def two_root_quadrature(criterion, p, q, df, t):
         if rest < 0.5:
             share = special.betainc(float(b + 1), float(alpha), float(rest))
         else:
-            share = special.betaincc(float(alpha), float(b + 1), float(1 - rest))
+            share = stats.beta.sf(float(1 - rest), float(alpha), float(b + 1))
         return share * whole[alpha]
 
     def beyond(small, rest):

@@ -42,9 +42,11 @@ def test_an_identifier_is_named_by_every_test_unless_it_is_asked_for(name, iris)
     table = with_column(iris, "Participant", range(1, 151))
     if name == "linear_hypothesis":
         table = table.drop(columns="species")
-    with pytest.warns(RuntimeWarning, match="'Participant' looks like.*columns=") as caught:
+    with pytest.warns(RuntimeWarning, match="'Participant'.*columns=") as caught:
         unasked = run(name, table, columns=None, labels=iris.species)
-    assert len(caught) == 1 and caught[0].filename.endswith("cases.py")
+    assert "'Participant' looks like" in str(caught[0].message)
+    assert caught[0].filename.endswith("cases.py")
+    assert len(caught) == (2 if name == "repeated_anova" else 1)  # which also suspects long form
     asked = run(name, table, columns=[*COLUMNS[:3], "Participant"], labels=iris.species)
     assert_same(unasked, asked)
 

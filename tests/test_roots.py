@@ -44,7 +44,8 @@ def test_one_root_is_f(criterion, p, q, df):
     root = np.array([1e-4, 0.1, 1.5])
     f1, f2 = p * q, df - p + 1
     law, points = law_of(criterion, p, q, df), statistics(root[:, None])[criterion]
-    assert_allclose(law.logsf(points), stats.f(f1, f2).logsf(root * f2 / f1), rtol=1e-10)
+    assert_allclose(law.sf(points), stats.f(f1, f2).sf(root * f2 / f1), rtol=1e-10)
+    assert_allclose(law.cdf(points), stats.f(f1, f2).cdf(root * f2 / f1), rtol=1e-10)
     assert_allclose(law.usual_f(points), root * f2 / f1)
 
 
