@@ -4,6 +4,7 @@ Warnings are errors in this suite, so every call outside `pytest.warns` is also 
 """
 
 import io
+import re
 import unicodedata
 
 import dask.dataframe as dd
@@ -44,7 +45,7 @@ def test_an_identifier_is_named_by_every_test_unless_it_is_asked_for(name, iris)
         table = table.drop(columns="species")
     with pytest.warns(RuntimeWarning, match="'Participant'.*columns=") as caught:
         unasked = run(name, table, columns=None, labels=iris.species)
-    assert "'Participant' looks like" in str(caught[0].message)
+    assert re.search("'Participant' looks like.*columns=", str(caught[0].message))
     assert caught[0].filename.endswith("cases.py")
     assert len(caught) == (2 if name == "repeated_anova" else 1)  # which also suspects long form
     asked = run(name, table, columns=[*COLUMNS[:3], "Participant"], labels=iris.species)

@@ -111,7 +111,8 @@ def test_a_column_constant_within_a_group(name, iris, value):
     "name", [n for n in POOLED if not n.startswith(("repeated_", "linear_hypothesis"))]
 )
 def test_a_column_constant_within_every_group(name, iris):
-    with pytest.raises(ValueError, match=r"'sepal_width' is constant (within every group|once)"):
+    where = "once the terms are fitted" if name == "manova_table" else "within every group"
+    with pytest.raises(ValueError, match=f"'sepal_width' is constant {where}"):
         run(name, iris.assign(sepal_width=iris.species.str.len()))
 
 

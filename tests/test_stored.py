@@ -16,6 +16,13 @@ from boxlit import plots
 
 RELEASES = sorted(Path(__file__).with_name("stored").glob("*.pickle"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+CLASSES = {"b4ede35": {"Summary", "Result", "KurtosisResult", "BoxDistribution"}}
+CLASSES["0.2"] = CLASSES["b4ede35"] | {
+    "RootDistribution",
+    "ManovaTable",
+    "RepeatedTable",
+    "CanonicalResult",
+}
 
 
 def opened(release):
@@ -36,12 +43,7 @@ def assert_alike(found, recorded):
 def test_stored_objects_give_their_answers(release):
     recorded = json.loads(release.with_suffix(".json").read_text())
     objects = opened(release)
-    assert {type(stored).__name__ for stored in objects.values()} >= {
-        "Summary",
-        "Result",
-        "KurtosisResult",
-        "BoxDistribution",
-    }
+    assert {type(stored).__name__ for stored in objects.values()} == CLASSES[release.stem]
     for name, stored in objects.items():
         assert_alike(answers(stored), recorded[name])
         assert_alike(answers(pickle.loads(pickle.dumps(stored))), recorded[name])
